@@ -1,0 +1,14 @@
+/* The size limits, all in one place; docs/limits.md explains them. */
+#pragma once
+
+enum {
+    MAX_SEGMENTS = 50000000,
+    MAX_SITES = 50000000,    /* in a grid */
+    MAX_POINTS = 20000000,   /* in a simulated pattern */
+    MAX_ENTRIES = 400000000, /* in an array or a matrix: 3.2 GB */
+    MAX_DENSE = 15000,       /* order of a matrix that is factored */
+    MAX_EIGEN = 5000,        /* order of a matrix that is diagonalized */
+    MAX_BINS = 4000000,      /* in the histogram behind a pair correlation */
+    MAX_LINE = 1 << 24,      /* bytes in one record of a text file */
+    MAX_THREADS = 1024,
+};

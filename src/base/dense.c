@@ -1,0 +1,71 @@
+#include "base/dense.h"
+
+#include "base/bounds.h"
+#include "base/parallel.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+/* BLAS runs on one thread, since its own threads would make rounding depend on their number.
+ * The work is cut into fixed tiles instead, and the tiles are shared out. */
+enum { TILE = 256 };
+
+typedef struct Panel {
+    double *corner; /* the diagonal tile that was just factored */
+    Index stride;
+    Index below; /* rows under it */
+} Panel;
+
+static Status solve_tile(Context *cx, void *shared, void *workspace, size_t tile)
+{
+    const Panel *p = shared;
+    Index first = (Index)tile * TILE;
+    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
+                MIN(TILE, p->below - first), TILE, 1, p->corner, p->stride,
+                p->corner + TILE + first, p->stride);
+    return STATUS_OK;
+}
+
+static Status update_tiles(Context *cx, void *shared, void *workspace, size_t tile)
+{
+    const Panel *p = shared;
+    Index first = (Index)tile * TILE, width = MIN(TILE, p->below - first);
+    double *rows = p->corner + TILE + first;
+    double *target = rows + (size_t)(TILE + first) * p->stride;
+    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, width, TILE, -1, rows, p->stride, 1,
+                target, p->stride);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, p->below - first - width, width, TILE, -1,
+                rows + width, p->stride, rows, p->stride, 1, target + width, p->stride);
+    return STATUS_OK;
+}
+
+Status dense_cholesky(Context *cx, double *a, Index n)
+{
+    for (Index k = 0; k < n; k += TILE) {
+        Index width = MIN(TILE, n - k);
+        Panel panel = {a + k + (size_t)k * n, n, n - k - width};
+        if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', width, panel.corner, n) != 0)
+            return FAIL(cx, STATUS_INDEFINITE, "the matrix is not positive definite");
+        size_t tiles = batches_of(panel.below, TILE);
+        TRY(parallel_run(cx, &(Job){.count = tiles, .shared = &panel, .run = solve_tile}));
+        TRY(parallel_run(cx, &(Job){.count = tiles, .shared = &panel, .run = update_tiles}));
+    }
+    return STATUS_OK;
+}
+
+Status dense_eigen(Context *cx, double *a, Index n, double *values)
+{
+    if (n > MAX_EIGEN)
+        return FAIL(cx, STATUS_LIMIT,
+                    "%d sites need an eigendecomposition, and its limit is %d; use a coarser grid",
+                    n, MAX_EIGEN);
+    SCOPED_ARENA(scratch);
+    Index nwork = 1 + 64 * n + 2 * n * n, nindices = 3 + 5 * n;
+    double *work = NEW(&scratch, double, nwork);
+    lapack_int *indices = NEW(&scratch, lapack_int, nindices);
+    TRY(arena_check(cx, &scratch));
+    if (LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, 'V', 'L', n, a, MAX(n, 1), values, work, nwork,
+                            indices, nindices) != 0)
+        return FAIL(cx, STATUS_NO_CONVERGENCE, "the eigendecomposition did not converge");
+    return context_poll(cx);
+}
