@@ -1,0 +1,49 @@
+/* Evenly spaced sites, each with its cell: the part of the network nearest to it. */
+#pragma once
+
+#include "network/network.h"
+
+typedef struct GridSpec {
+    double density; /* if positive: floor(density * length) sites inside each segment */
+    double spacing; /* otherwise: the fewest sites that are at most this far apart */
+    /* Sites are the middles of equal cells, and none is a vertex. No cell then spans two
+     * segments, so a field can jump at a vertex. */
+    bool centred;
+    Index least; /* sites inside each segment, however short */
+} GridSpec;
+
+/* The vertices come first, unless the grid is centred; then the inner sites, segment by segment. */
+typedef struct Grid {
+    const Network *network;
+    bool centred;
+    Index *first; /* segment s holds the inner sites first[s] .. first[s + 1] */
+    Places sites;
+    double *cell; /* lengths */
+} Grid;
+
+/* The part of a site's cell that lies on one segment. */
+typedef struct Stretch {
+    Index site;
+    double begin, end; /* as fractions of the segment */
+} Stretch;
+
+/* The number of sites that grid_build would make, even if that is past the limit. */
+double grid_size(const Network *net, GridSpec spec);
+
+Status grid_build(Context *cx, Arena *arena, const Network *net, GridSpec spec, Grid *out);
+
+static inline Index grid_stretches(const Grid *grid, Index segment)
+{
+    return grid->first[segment + 1] - grid->first[segment] + (grid->centred ? 0 : 2);
+}
+
+/* The k-th of a segment's stretches, in order along it. */
+Stretch grid_stretch(const Grid *grid, Index segment, Index k);
+
+/* The site whose cell holds the place. */
+Index grid_site(const Grid *grid, Place place);
+
+/* A positive function that is known at the sites of a centred grid, at any place. Its logarithm
+ * is taken as linear within a cell, with the gentler of the two nearest slopes, so smooth trends
+ * are followed to second order and jumps stay jumps. */
+double grid_interpolate(const Grid *grid, const double *values, Place place);

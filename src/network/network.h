@@ -1,0 +1,86 @@
+/* A linear network: straight segments, in the plane or in space, that meet at vertices. */
+#pragma once
+
+#include "network/graph.h"
+
+#include <math.h>
+
+typedef struct Point {
+    double x, y, z; /* z is 0 in the plane */
+} Point;
+
+/* The point a fraction tp of the way along a segment. */
+typedef struct Place {
+    Index segment;
+    double tp;
+} Place;
+
+typedef struct Places {
+    const Place *at;
+    Index n;
+} Places;
+
+/* Vertices and segments as given, before any checks. The lengths are not read. */
+typedef struct Drawing {
+    Point *vertices;
+    Link *segments;
+    Index nvertices, nsegments;
+} Drawing;
+
+typedef struct Network {
+    Index nvertices, nsegments;
+    const Point *vertices;
+    const Link *segments;
+    Graph graph;
+    double length;
+    double rounding;      /* lengths that differ by less are equal, for all the coordinates tell */
+    uint64_t fingerprint; /* equal for equal vertices and segments */
+    bool is_forest;
+    bool is_cactus; /* every biconnected block is one segment or one cycle */
+
+    /* Made on first use, in the network's own arena, and never from a parallel loop. */
+    Arena *arena;
+    struct Resistance *resistance;
+    struct BoxTree *boxes;
+} Network;
+
+/* Copies the drawing, in which every segment has a length and every vertex a segment.
+ * The arena must stay where it is for as long as the network lives. */
+Status network_build(Context *cx, Arena *arena, Drawing drawing, Network *out);
+
+/* A vertex as a place, on the first of its segments. */
+Place network_vertex_place(const Network *net, Index vertex);
+
+/* n places at equal steps along the segments, laid end to end. */
+void network_spread(const Network *net, Index n, Place *out);
+
+/* The vertices of degree 1. */
+Status network_dead_ends(Context *cx, Arena *arena, const Network *net, Places *out);
+
+static inline double point_distance(Point a, Point b)
+{
+    double dx = a.x - b.x, dy = a.y - b.y, dz = a.z - b.z;
+    return sqrt(dx * dx + dy * dy + dz * dz);
+}
+
+/* Exact at both ends. */
+static inline Point point_between(Point a, Point b, double tp)
+{
+    if (tp == 1)
+        return b;
+    return (Point){a.x + tp * (b.x - a.x), a.y + tp * (b.y - a.y), a.z + tp * (b.z - a.z)};
+}
+
+static inline Point network_locate(const Network *net, Place place)
+{
+    Link segment = net->segments[place.segment];
+    return point_between(net->vertices[segment.from], net->vertices[segment.to], place.tp);
+}
+
+static inline Index network_component(const Network *net, Index segment)
+{
+    return net->graph.component[net->segments[segment].from];
+}
+
+/* The largest difference that rounding can make to a distance between these points. */
+double points_rounding(const Point *points, Index n);

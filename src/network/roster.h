@@ -1,0 +1,15 @@
+/* A set of places, sorted by segment and then along it. */
+#pragma once
+
+#include "network/network.h"
+
+typedef struct Roster {
+    Index *first; /* segment s holds the entries first[s] .. first[s + 1] */
+    Index *index; /* of each entry among the places */
+    double *tp;
+} Roster;
+
+Status roster_build(Context *cx, Arena *arena, const Network *net, Places places, Roster *out);
+
+/* The first entry on the place's segment that does not lie before it. */
+Index roster_find(const Roster *roster, Place place);
