@@ -1,0 +1,94 @@
+#include "cox/simulate.h"
+
+typedef struct Cox {
+    Model model;
+    Network *network;
+    Pieces pieces;
+    Sampler fields;
+} Cox;
+
+/* Lane 0 of a replicate places its points, and lane k draws its k-th field. */
+static void open_points(Rng *rng, Stream first, Index i)
+{
+    rng_open(rng, (Stream){.seed = first.seed, .replicate = first.replicate + i});
+}
+
+/* For n replicates: Y itself in an LGCP, and otherwise the sum of squares of h fields. */
+static Status draw_fields(Context *cx, const Model *model, const Sampler *sampler, Stream first,
+                          Index n, double *out)
+{
+    SCOPED_ARENA(scratch);
+    size_t size = (size_t)n * sampler->nsites;
+    bool squares = model->kind != MODEL_LGCP;
+    Stream *streams = NEW(&scratch, Stream, n);
+    double *field = squares ? NEW(&scratch, double, size) : out;
+    TRY(arena_check(cx, &scratch));
+    for (int k = 0; k < (squares ? model->h : 1); k++) {
+        TRY(context_poll(cx));
+        for (Index i = 0; i < n; i++)
+            streams[i] = (Stream){first.seed, first.replicate + i, .lane = k + 1};
+        TRY(sampler->draw(cx, sampler, streams, n, field));
+        for (size_t j = 0; squares && j < size; j++)
+            out[j] = field[j] * field[j] + (k > 0 ? out[j] : 0);
+    }
+    return STATUS_OK;
+}
+
+static void to_residual(const Model *model, const Sampler *sampler, double *x)
+{
+    double log_scale = 0.5 * model->h * log1p(2 * model->gp.sigma2);
+    for (Index i = 0; i < sampler->nsites; i++) {
+        if (model->kind == MODEL_LGCP)
+            x[i] -= sampler_variance(sampler, i) / 2;
+        else
+            x[i] = model->kind == MODEL_ICP ? log_scale - x[i] : x[i] / model->h;
+    }
+    if (model->kind != MODEL_PCPP)
+        vector_exp(x, sampler->nsites);
+}
+
+static Status draw_on_grid(Context *cx, Arena *arena, const Simulator *simulator, Stream first,
+                           Index n, Sample *out)
+{
+    const Cox *cox = simulator->state;
+    size_t nsites = cox->fields.nsites;
+    double *fields = NEW(arena, double, n *nsites);
+    TRY(arena_check(cx, arena));
+    TRY(draw_fields(cx, &cox->model, &cox->fields, first, n, fields));
+    for (Index i = 0; i < n; i++) {
+        double *residual = fields + i * nsites;
+        to_residual(&cox->model, &cox->fields, residual);
+        Rng rng;
+        open_points(&rng, first, i);
+        out[i] = (Sample){.residual = residual, .nsites = cox->fields.nsites};
+        TRY(poisson_draw(cx, arena, cox->pieces, residual, &rng, &out[i].points));
+    }
+    return STATUS_OK;
+}
+
+static Status draw_poisson(Context *cx, Arena *arena, const Simulator *simulator, Stream first,
+                           Index n, Sample *out)
+{
+    const Cox *cox = simulator->state;
+    Rng rng;
+    open_points(&rng, first, 0);
+    return poisson_draw(cx, arena, cox->pieces, &(double){1}, &rng, &out->points);
+}
+
+Status cox_simulator(Context *cx, Arena *arena, Network *net, CoxSpec *spec, Simulator *out)
+{
+    Cox *cox = NEW(arena, Cox, 1);
+    TRY(arena_check(cx, arena));
+    *cox = (Cox){.model = spec->model, .network = net};
+    *out = (Simulator){net, 1, cox, draw_poisson};
+    TRY(pieces_build(cx, arena, net, &spec->rho, spec->grid, &cox->pieces));
+    if (spec->model.kind == MODEL_POISSON)
+        return STATUS_OK;
+
+    SamplerSpec fields = {spec->model.gp, spec->method, spec->terms};
+    TRY(sampler_build(cx, arena, net, spec->grid->sites, fields, &cox->fields));
+    out->draw = draw_on_grid;
+    out->batch = cox->fields.batch;
+    spec->method = cox->fields.spec.method;
+    return STATUS_OK;
+}

@@ -1,0 +1,100 @@
+#include "estimate/contrast.h"
+
+#include <string.h>
+
+/* The knots crowd towards 0, where g has its cusp, and g is taken as linear between them. */
+enum { KNOTS = 160 };
+
+static double normal_cdf(double z)
+{
+    return 0.5 * erfc(-M_SQRT1_2 * z);
+}
+
+static double normal_density(double z)
+{
+    return exp(-0.5 * z * z) / sqrt(2 * M_PI);
+}
+
+/* The integral of the weight function of row r over [a, b], and of (t - a) times it. */
+static void moments(const ContrastSpec *spec, double r, double a, double b, double moment[2])
+{
+    if (spec->on_k) {
+        moment[0] = MAX(0, MIN(b, r) - a);
+        moment[1] = moment[0] * moment[0] / 2;
+        return;
+    }
+    double h = spec->kernel.bandwidth, from = (a - r) / h, to = (b - r) / h;
+    double divisor = kernel_divisor(spec->kernel, r), mass = normal_cdf(to) - normal_cdf(from);
+    moment[0] = mass / divisor;
+    moment[1] = h * (normal_density(from) - normal_density(to) - from * mass) / divisor;
+}
+
+Status contrast_prepare(Context *cx, Arena *arena, ContrastSpec spec, Contrast *out)
+{
+    *out = (Contrast){spec, spec.r, spec.nr, NULL};
+    if (!spec.on_k && !spec.match_smoothing)
+        return STATUS_OK;
+    double *knots = NEW(arena, double, KNOTS);
+    *out = (Contrast){spec, knots, KNOTS, NEW_ZEROED(arena, double, spec.nr *KNOTS)};
+    TRY(arena_check(cx, arena));
+
+    double reach = spec.on_k ? 0 : KERNEL_REACH * spec.kernel.bandwidth;
+    for (int j = 0; j < KNOTS; j++)
+        knots[j] = (spec.r[spec.nr - 1] + reach) * pow(j / (KNOTS - 1.0), 2.5);
+    for (size_t i = 0; i < spec.nr; i++) {
+        double *row = out->map + i * KNOTS, moment[2];
+        for (int j = 0; j + 1 < KNOTS && knots[j] < spec.r[i] + reach; j++) {
+            if (!spec.on_k && knots[j + 1] < spec.r[i] - reach)
+                continue;
+            moments(&spec, spec.r[i], knots[j], knots[j + 1], moment);
+            double upper = MAX(moment[1] / (knots[j + 1] - knots[j]), 0);
+            row[j] += MAX(moment[0] - upper, 0);
+            row[j + 1] += upper;
+        }
+    }
+    return STATUS_OK;
+}
+
+static double power(double x, double exponent)
+{
+    if (exponent == 1)
+        return x;
+    if (exponent == 2)
+        return x * x;
+    return exponent == 0.25 ? sqrt(sqrt(x)) : pow(x, exponent);
+}
+
+typedef struct Comparison {
+    const Contrast *contrast;
+    double *target; /* estimate^q */
+    double *pcf;
+} Comparison;
+
+static Status compare(Context *cx, void *data, const Model *model, double *value)
+{
+    const Comparison *comparison = data;
+    const Contrast *c = comparison->contrast;
+    double *g = comparison->pcf, sum = 0;
+    memcpy(g, c->knots, c->nknots * sizeof *g);
+    model_pcf(model, g, c->nknots);
+    for (size_t i = 0; i < c->spec.nr; i++) {
+        double curve = c->map ? vector_dot(c->map + i * c->nknots, g, c->nknots) : g[i];
+        sum += power(fabs(power(curve, c->spec.q) - comparison->target[i]), c->spec.p);
+    }
+    *value = sum / (double)c->spec.nr;
+    return STATUS_OK;
+}
+
+Status contrast_fit(Context *cx, const Contrast *contrast, const double *estimate,
+                    const SearchSpec *search, Fit *out)
+{
+    SCOPED_ARENA(scratch);
+    const ContrastSpec *spec = &contrast->spec;
+    Comparison comparison = {contrast, NEW(&scratch, double, spec->nr),
+                             NEW(&scratch, double, contrast->nknots)};
+    TRY(arena_check(cx, &scratch));
+    for (size_t i = 0; i < spec->nr; i++)
+        comparison.target[i] = power(MAX(estimate[i], 0), spec->q);
+    Objective objective = {compare, &comparison, .length = spec->r[spec->nr - 1]};
+    return search_run(cx, search, &objective, out);
+}

@@ -1,0 +1,35 @@
+/* The weighted pairs behind K, the pair correlation and the second-order likelihoods:
+ *     dK(t) = (1 / |L|) * sum over ordered pairs at distance t > 0 of w(u, t) / (rho(u) rho(v)). */
+#pragma once
+
+#include "network/sweep.h"
+
+typedef struct Events {
+    Places places;
+    const double *rho; /* the intensity at each; NULL if it is to be estimated as a constant */
+} Events;
+
+/* Evenly spaced nodes from 0. A pair's weight is shared between the two nodes around it. */
+typedef struct Lattice {
+    double step;
+    size_t n;
+} Lattice;
+
+typedef struct PairSpec {
+    const Metric *metric;
+    Weighting weighting;
+    const double *r; /* ascending; where K is wanted */
+    size_t nr;
+    Lattice lattice; /* on which dK is wanted, up to its last node */
+} PairSpec;
+
+/* What a user should know about an estimate. */
+typedef struct PairNotes {
+    double coincident; /* ordered pairs at distance 0, which are left out */
+    double cut_short;  /* the share of centres whose component ends before the range does */
+} PairNotes;
+
+/* Writes k[nr] and mass[lattice.n], which are NaN if the events are too few to give an intensity.
+ * `to` is NULL for the pairs within `from`. */
+Status pairs_tally(Context *cx, const PairSpec *spec, const Events *from, const Events *to,
+                   double *k, double *mass, PairNotes *notes);
