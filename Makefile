@@ -1,0 +1,67 @@
+# `make` builds build/lincox and installs nothing; scripts/bootstrap installs what it needs.
+
+BUILD ?= build
+CFLAGS ?= -O3 -g
+PKG_CONFIG ?= pkg-config
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.PHONY: all test bench lint format clean
+
+found = $(shell $(PKG_CONFIG) --exists $(1) && echo yes)
+# Other people's headers are system headers, so that the warnings are ours alone.
+includes = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1)))
+
+WITH_CAIRO ?= $(call found,cairo)
+
+WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla \
+            -Wno-unused-parameter -Wno-missing-field-initializers
+INCLUDES := -Isrc -isystem /usr/include/suitesparse \
+            $(call includes,lua5.4 openblas $(if $(WITH_CAIRO),cairo))
+LANGUAGE := -std=gnu11 -D_GNU_SOURCE -fopenmp $(INCLUDES)
+# Without errno and traps, loops with sqrt and selects can be vectorized. Results do not change.
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -fPIC \
+          -fvisibility=hidden -MMD -MP $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+# OpenBLAS comes first, so that GSL uses it in place of its own slow CBLAS.
+LIBS := -lopenblas -llapacke -lgsl -lcholmod -ldl -lm
+LUA_LIBS := $(shell $(PKG_CONFIG) --libs lua5.4)
+
+PROGRAM_SOURCES := src/host/main.c src/host/call.c src/host/repl.c
+CANVAS_SOURCES := src/io/canvas_cairo.c
+SOURCES := $(wildcard src/*/*.c)
+LIBRARY_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(CANVAS_SOURCES),$(SOURCES))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES))
+PLUGIN_OBJECTS := $(call objects,src/base/arena.c src/base/context.c src/io/file.c)
+
+# The build folder is laid out as an installation is, so both find their files the same way.
+HOME_DIR := $(BUILD)/lib/lincox
+PLUGINS := $(if $(WITH_CAIRO),$(HOME_DIR)/canvas.so)
+
+all: $(BUILD)/lincox $(PLUGINS)
+
+$(BUILD)/obj/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(COMPILE) -c $< -o $@
+
+$(HOME_DIR)/lua:
+	@mkdir -p $(@D)
+	ln -sfnr lua $@
+	ln -sfnr examples/data $(@D)/data
+
+$(BUILD)/lincox: $(call objects,$(PROGRAM_SOURCES)) $(LIBRARY_OBJECTS) | $(HOME_DIR)/lua
+	$(LINK) $^ $(LUA_LIBS) $(LIBS) -lreadline -o $@
+
+$(HOME_DIR)/canvas.so: $(call objects,$(CANVAS_SOURCES)) $(PLUGIN_OBJECTS) | $(HOME_DIR)/lua
+	$(LINK) -shared $^ $(shell $(PKG_CONFIG) --libs cairo) -lm -o $@
+
+include tests/tests.mk
+
+bench: all
+	$(BUILD)/lincox scripts/bench/all.lua $(ONLY)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)

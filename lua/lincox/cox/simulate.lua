@@ -1,0 +1,69 @@
+-- Simulation of models.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local field = require "lincox.network.field"
+local gp = require "lincox.gp"
+local grid = require "lincox.network.grid"
+local intensity = require "lincox.cox.intensity"
+local pattern = require "lincox.network.pattern"
+local seeds = require "lincox.internal.seeds"
+
+local simulate = {}
+
+local Model = api.class("Model")
+
+---@class SimulationOptions: MethodOptions
+---@field grid? grid Where the Gaussian fields are drawn; they are constant on its cells.
+
+local function cox_simulator(model, net, options)
+    local rho = intensity.on(net, model.rho, "rho")
+    local sites = model.gp and grid.resolve(net, options.grid or { spacing = net.length / 2000 })
+    local handle, method = core.cox.simulator { network = net._handle, model = model,
+        rho = intensity.spec(rho), grid = sites and sites._grid, method = options.method }
+    return { _handle = handle, _rho = rho, grid = sites, method = model.gp and method }
+end
+
+-- For each kind of model that is no Cox process, what makes its simulator.
+simulate.others = {}
+
+---Prepares to draw patterns on a network.
+---```lua
+---local model = lc.cox.lgcp { rho = 20, gp = lc.gp.exponential { s = 5 } }
+---local sampler = model:sampler(lc.data.simplenet(), { seed = 1 })
+---print(#sampler:draw(1), #sampler:draw(2))
+---```
+---@param net Network The network.
+---@param options? SimulationOptions
+---@return Sampler
+function Model:sampler(net, options)
+    local state = (simulate.others[self.kind] or cox_simulator)(self, net, options)
+    local seed = seeds.take(options.seed)
+    local provenance = state.method and gp._provenance(state.method, seed) or { seed = seed }
+    local rho_at_sites
+    local function draw(i)
+        local places, residual = core.cox.draw(state._handle, seed, i)
+        local driver
+        if residual then
+            rho_at_sites = rho_at_sites or field.evaluate(state._rho, state.grid, "rho")
+            driver = field.new(state.grid, residual * rho_at_sites,
+                api.merge(provenance, { name = "intensity" }))
+        end
+        return pattern.new(net, places, api.merge(provenance, { intensity = driver }))
+    end
+    return api.new("Sampler", api.merge(state, provenance, { _draw = draw, _of = self }))
+end
+
+---Draws one pattern: the first of the sampler with the same options.
+---```lua
+---local model = lc.cox.lgcp { rho = 0.004, gp = lc.gp.exponential { s = 0.02, sigma2 = 1.7 } }
+---local X = model:simulate(lc.data.chicago().network, { seed = 1, grid = { density = 0.02 } })
+---print(X, X.intensity)
+---```
+---@param net Network The network.
+---@param options? SimulationOptions
+---@return Pattern
+function Model:simulate(net, options)
+    return self:sampler(net, options):draw(1)
+end
+
+return simulate

@@ -1,0 +1,136 @@
+-- Global envelope tests from curves.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local curve = require "lincox.summary.curve"
+local format = require "lincox.internal.format"
+local report = require "lincox.internal.report"
+
+local rank = {}
+
+local lc = api.module("lc")
+local envelope = api.module("envelope")
+
+---A global envelope test. Its arrays hold the functions one after another.
+---@class Test
+---@field p number The share of all curves, the data's included, at least as extreme as the data's.
+---@field rejected boolean Whether p is at most alpha.
+---@field r Array The distances.
+---@field observed Array The data's curves.
+---@field lower Array The envelope; minus infinity in a test against "greater".
+---@field upper Array Likewise; infinity in a test against "less".
+---@field central Array The mean of the simulated curves.
+---@field parts table For each function, in order and by name, a table of its `name` and those five arrays.
+---@field nsim integer The number of simulated curves.
+---@field undefined integer How many simulated values were undefined; they count as least extreme.
+---@field alpha number The level.
+---@field type string The measure that ordered the curves.
+---@field alternative string The side tested.
+---@field seed? integer The seed of the simulations.
+---@field metric? metric The metric of the distances.
+---@field unit? string The unit of length, if known.
+local Test = api.class("Test")
+
+---@class RankOptions
+---@field alpha? positive The level of the envelope; by default 0.05.
+---@field type? "erl"|"area" Orders curves by extreme rank length (the default) or by the area measure.
+---@field alternative? "two_sided"|"less"|"greater" Which way the data's curves may be extreme; by
+---  default both.
+
+function rank.check(options, nsim)
+    options.alpha = options.alpha or 0.05
+    if options.alpha >= 1 then
+        report.fail("alpha must be below 1, got %g", options.alpha)
+    elseif (nsim + 1) * options.alpha < 1 - 1e-9 then
+        report.warn("with %s no p-value can reach alpha = %g; use at least %s",
+            format.count(nsim, "simulation"), options.alpha, format.number(-(-1 // options.alpha) - 1))
+    end
+end
+
+-- Divides a test's arrays among its functions; `layout` lists each one's name and length.
+function rank.new(state, layout)
+    state.parts, state._layout = {}, layout
+    local first = 1
+    for k, entry in ipairs(layout) do
+        local part = { name = entry.name }
+        for _, name in ipairs { "r", "observed", "lower", "upper", "central" } do
+            part[name] = core.array.slice(state[name], first, entry.n)
+        end
+        state.parts[k], state.parts[entry.name], first = part, part, first + entry.n
+    end
+    return api.new("Test", state)
+end
+
+-- `curves` is a matrix with the data's in its first row; `state` holds r.
+function rank.test(curves, layout, options, state)
+    local observed = curves:row(1)
+    if observed:_with("==", observed):sum() == 0 then
+        report.fail("the data's curves are undefined at every distance; are there events enough?")
+    end
+    local result = core.envelope.rank(curves, options)
+    return rank.new(api.merge(state, result, { observed = observed, nsim = curves.nrows - 1,
+        rejected = result.p <= options.alpha, alpha = options.alpha, type = options.type or "erl",
+        alternative = options.alternative or "two_sided" }), layout)
+end
+
+---@class CurveRankOptions: RankOptions
+---@field r? numbers Where the curves were evaluated; by default 1, 2, 3, ...
+
+---Makes a global envelope test from curves of your own. NaN marks an undefined value.
+---```lua
+---local simulated = {}
+---for i = 1, 99 do
+---    simulated[i] = { math.random(), math.random(), math.random() }
+---end
+---print(lc.envelope.rank({ 0.5, 0.5, 2 }, simulated))
+---```
+---@param observed numbers The data's curve.
+---@param simulated Matrix|numbers[] A curve for each simulation, as the rows of a matrix or in a list.
+---@param options? CurveRankOptions
+---@return Test
+function envelope.rank(observed, simulated, options)
+    simulated = api.class_of(simulated) and simulated or lc.matrix(simulated)
+    local n = #observed
+    local r = options.r or core.array.range(1, n, n)
+    if n == 0 or simulated.ncols ~= n or #r ~= n then
+        report.fail("observed has %d values, the simulated curves %d and r %d; they must agree, and "
+            .. "be at least 1", n, simulated.ncols, #r)
+    end
+    rank.check(options, simulated.nrows)
+    local curves = core.array.join({ core.array.join { observed, simulated } }, simulated.nrows + 1)
+    return rank.test(curves, { { name = "curve", n = n } }, options, { r = r })
+end
+
+-- 1 where a part's observed curve lies outside its envelope.
+function rank.outside(part)
+    return part.observed:_with("<", part.lower) + part.upper:_with("<", part.observed)
+end
+
+local function symbol(part)
+    return curve.SYMBOLS[part.name] and curve.SYMBOLS[part.name]:sub(1, 1) or part.name
+end
+
+function Test:_describe()
+    local symbols, excursions = {}, {}
+    for k, part in ipairs(self.parts) do
+        symbols[k] = symbol(part)
+        local r = part.r:take(rank.outside(part):_which())
+        excursions[#excursions + 1] = #r > 0 and ("  %s leaves the envelope at %s from r = %s to %s")
+            :format(symbols[k], format.count(#r, "distance"), format.number(r:min()),
+                format.length(r:max(), self.unit)) or nil
+    end
+    local details = { format.count(self.nsim, "simulation"), self.type }
+    details[#details + 1] = self.alternative ~= "two_sided" and self.alternative or nil
+    details[#details + 1] = self.metric and self.metric .. " metric"
+    details[#details + 1] = self.seed and "seed " .. self.seed
+    local lines = {
+        ("global envelope test of %s (%s)"):format(format.list(symbols), table.concat(details, ", ")),
+        ("  p = %s: %s at the %g%% level"):format(format.number(self.p),
+            self.rejected and "rejected" or "not rejected", 100 * self.alpha),
+        table.unpack(excursions),
+    }
+    lines[#lines + 1] = self.undefined > 0 and ("  %s of %s simulated values were undefined"):format(
+        format.number(self.undefined), format.number(self.nsim * #self.r)) or nil
+    return table.concat(lines, "\n")
+end
+
+return rank

@@ -1,0 +1,149 @@
+-- Gaussian processes and their simulation.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local families = require "lincox.gp.families"
+local field = require "lincox.network.field"
+local format = require "lincox.internal.format"
+local report = require "lincox.internal.report"
+local seeds = require "lincox.internal.seeds"
+
+local gp = api.module("gp")
+
+---A zero-mean Gaussian process. Its family's parameters are fields too, as in `process.s`.
+---@class Process
+---@field family string The name of the function that made it.
+---@field sigma2 number Its variance.
+---@field metric? metric Its metric, if it is isotropic.
+---@field is_isotropic boolean Whether its covariance depends on distance alone.
+local Process = api.class("Process")
+
+---A set-up that is done once, from which any number of fields or patterns can be drawn.
+---@class Sampler
+---@field seed integer With the number of a draw, it decides that draw.
+---@field method? string How Gaussian fields are drawn.
+---@field exact? boolean Whether that method is exactly Gaussian.
+---@field grid? Pattern The sites of the fields, if they are fixed.
+local Sampler = api.class("Sampler")
+
+-- Calls f with an array of distances, and answers in kind: a number for a number.
+function gp._at_distances(t, f)
+    local array = type(t) == "number" and core.array.from { t } or t
+    local bad = core.array.combine(0, "<=", array):_first_false()
+    if bad then
+        report.fail("distances must be 0 or more, got %s", format.number(array[bad]))
+    end
+    local values = f(array)
+    return type(t) == "number" and values[1] or values
+end
+
+function Process:_require_isotropy(purpose)
+    if not self.is_isotropic then
+        report.fail("%s needs a covariance that depends on distance alone, and whittle_matern's does "
+            .. "not; use another family, or estimate.laplace", purpose)
+    end
+end
+
+---Gives the correlation at one or several distances.
+---```lua
+---print(lc.gp.exponential { s = 0.02 }:correlation { 0, 50, 100 })
+---```
+---@param t nonnegative|numbers The distances.
+---@return number|Array
+function Process:correlation(t)
+    self:_require_isotropy("this")
+    return gp._at_distances(t, function(array) return core.gp.correlation(self, array) end)
+end
+
+---Gives the covariance at one or several distances.
+---```lua
+---print(lc.gp.exponential { s = 0.02, sigma2 = 2 }:covariance(50))
+---```
+---@param t nonnegative|numbers The distances.
+---@return number|Array
+function Process:covariance(t)
+    return self.sigma2 * self:correlation(t)
+end
+
+-- The distance at which the correlation has fallen to r.
+function Process:_distance_at(r)
+    local process = self.is_isotropic and self or { family = "exponential", s = self.kappa }
+    local low, high = -300, 300 -- powers of ten
+    for _ = 1, 5 do
+        local powers = core.array.range(low, high, 101)
+        local above = core.array.combine(r, "<", core.gp.correlation(process, 10 ^ powers)):sum()
+        low, high = powers[math.max(above, 1)], powers[math.min(above + 1, 101)]
+    end
+    return 10 ^ low
+end
+
+---@class SeedOptions
+---@field seed? integer By default the next from the script's stream.
+
+---@class MethodOptions: SeedOptions
+---@field method? "auto"|"dense" How to draw Gaussian fields.
+
+---@class FieldSamplerOptions: MethodOptions
+---@field mean? surface Added to each field; by default 0.
+
+-- What a result says of the way its fields were drawn.
+function gp._provenance(method, seed)
+    return { method = method, exact = method ~= "mixture" and method ~= "spectral", seed = seed }
+end
+
+---Prepares to draw fields at fixed sites.
+---```lua
+---local sites = lc.data.simplenet():grid { spacing = 0.05 }
+---local sampler = lc.gp.exponential { s = 5 }:sampler(sites, { seed = 1 })
+---print(sampler:draw(1), sampler:draw(2))
+---```
+---@param sites Pattern A grid, or any other points.
+---@param options? FieldSamplerOptions
+---@return Sampler
+function Process:sampler(sites, options)
+    local mean = options.mean and field.evaluate(options.mean, sites, "mean")
+    local handle, method = core.gp.sampler(sites.network._handle, sites._places, self, options)
+    local provenance = gp._provenance(method, seeds.take(options.seed))
+    local function draw(i)
+        local value = core.gp.draw(handle, provenance.seed, i)
+        return field.new(sites, mean and value + mean or value, api.merge(provenance, { name = "Y" }))
+    end
+    return api.new("Sampler", api.merge(provenance, { grid = sites, _draw = draw, _of = self }))
+end
+
+---Draws one field: the first of the sampler with the same options.
+---```lua
+---local sites = lc.data.chicago().network:grid { density = 0.02 }
+---print(lc.gp.exponential { s = 0.01 }:simulate(sites, { seed = 1 }))
+---```
+---@param sites Pattern A grid, or any other points.
+---@param options? FieldSamplerOptions
+---@return Field
+function Process:simulate(sites, options)
+    return self:sampler(sites, options):draw(1)
+end
+
+function Process:_describe()
+    local names = { "sigma2", table.unpack(families.parameters(self.family)) }
+    return ("%s covariance (%s%s)"):format(self.family, format.settings(names, self),
+        self.metric and ", " .. self.metric .. " metric" or "")
+end
+
+---Gives draw number i. It is the same whenever it is asked for, and independent of the others.
+---```lua
+---local sampler = lc.cox.poisson { rho = 5 }:sampler(lc.data.simplenet(), { seed = 1 })
+---print(#sampler:draw(7) == #sampler:draw(7))
+---```
+---@param i count The number of the draw.
+---@return Field|Pattern
+function Sampler:draw(i)
+    return self._draw(i)
+end
+
+function Sampler:_describe()
+    local how = self.method and (", %s method"):format(self.method) or ""
+    local where = self.grid and " at " .. format.count(#self.grid, "site") or ""
+    return ("sampler with seed %d%s%s, of\n%s"):format(self.seed, how, where,
+        format.indent(tostring(self._of)))
+end
+
+return gp

@@ -1,0 +1,166 @@
+-- Named columns of equal length: the marks of a pattern, the attributes of segments.
+--
+-- A frame is a list of names that also holds `columns`, by name. A column is an array (NaN where
+-- missing) or a list of strings and booleans (nil where missing) with its length in `n`.
+local core = require "lincox.core"
+local report = require "lincox.internal.report"
+
+local frame = {}
+
+function frame.new()
+    return { columns = {} }
+end
+
+-- A name that is taken gets a number.
+function frame.add(f, name, column)
+    local free, k = name, 1
+    while f.columns[free] do
+        k = k + 1
+        free = name .. "_" .. k
+    end
+    f[#f + 1], f.columns[free] = free, column
+    return f
+end
+
+function frame.is_numeric(column)
+    return type(column) == "userdata"
+end
+
+-- A column of values[1..n], which may have holes.
+function frame.column(values, n)
+    local list, numeric = {}, true
+    for i = 1, n do
+        numeric = numeric and (values[i] == nil or type(values[i]) == "number")
+    end
+    for i = 1, n do
+        list[i] = values[i]
+        if numeric and list[i] == nil then
+            list[i] = 0 / 0
+        end
+    end
+    if numeric then
+        return core.array.from(list)
+    end
+    list.n = n
+    return list
+end
+
+-- Whole numbers come back as integers, and what is missing as nil.
+function frame.value(column, i)
+    local value = column[i]
+    if type(value) == "number" then
+        return value == value and (math.abs(value) < 2 ^ 53 and math.tointeger(value) or value) or nil
+    end
+    return value
+end
+
+function frame.take_column(column, indices)
+    if frame.is_numeric(column) then
+        return core.array.take(column, indices)
+    end
+    local taken = { n = #indices }
+    for i, index in ipairs(core.array.totable(indices)) do
+        taken[i] = column[index]
+    end
+    return taken
+end
+
+function frame.take(f, indices)
+    local taken = frame.new()
+    for _, name in ipairs(f) do
+        frame.add(taken, name, frame.take_column(f.columns[name], indices))
+    end
+    return taken
+end
+
+-- The column's own name, if `name` is that apart from case, spaces and punctuation.
+function frame.find(f, name)
+    if f.columns[name] then
+        return name
+    end
+    local key = type(name) == "string" and core.table.key(name)
+    for _, own in ipairs(f) do
+        if key ~= "" and core.table.key(own) == key then
+            return own
+        end
+    end
+end
+
+-- `noun` is what the user calls a column here.
+function frame.get(f, name, noun)
+    local own = frame.find(f, name)
+    if not own then
+        report.fail("there is no %s '%s'; %s", noun, tostring(name), report.suggest(name, f))
+    end
+    return f.columns[own], own
+end
+
+-- A column for the user: an array, or a list of their own.
+function frame.export(column)
+    return frame.is_numeric(column) and column or table.move(column, 1, column.n, 1, {})
+end
+
+-- The distinct values in order, and the position of each row's value among them (0 if missing).
+function frame.levels(column)
+    local n = column.n or #column
+    local levels, position, codes = {}, {}, {}
+    for i = 1, n do
+        local value = frame.value(column, i)
+        if value ~= nil and not position[value] then
+            position[value], levels[#levels + 1] = true, value
+        end
+    end
+    table.sort(levels, function(a, b)
+        if type(a) == "number" and type(b) == "number" then
+            return a < b
+        end
+        return type(a) .. tostring(a) < type(b) .. tostring(b)
+    end)
+    for k, value in ipairs(levels) do
+        position[value] = k
+    end
+    for i = 1, n do
+        codes[i] = position[frame.value(column, i)] or 0
+    end
+    return levels, core.array.from(codes)
+end
+
+local function matcher(wanted)
+    if type(wanted) == "function" then
+        return function(value) return value ~= nil and wanted(value) end
+    end
+    local set = {}
+    for _, value in ipairs(type(wanted) == "table" and wanted or { wanted }) do
+        if value == value then
+            set[value] = true
+        end
+    end
+    return function(value) return set[value] end
+end
+
+-- The indices, out of n, of the rows that a filter keeps. It is a function of row(i), or a table
+-- that gives for each column a value, a list of values or a function of the value.
+function frame.select(f, n, filter, row, noun)
+    local tests, kept = {}, {}
+    if type(filter) == "function" then
+        tests[1] = function(i) return filter(row(i)) end
+    else
+        for name, wanted in pairs(filter) do
+            local column, matches = frame.get(f, name, noun), matcher(wanted)
+            if type(wanted) == "string" and frame.is_numeric(column) and n > 0 then
+                report.fail("%s '%s' holds numbers, so it cannot be %q", noun, name, wanted)
+            end
+            tests[#tests + 1] = function(i) return matches(frame.value(column, i)) end
+        end
+    end
+    for i = 1, n do
+        local keep = true
+        for _, test in ipairs(tests) do
+            keep = keep and test(i)
+        end
+        kept[#kept + 1] = keep and i or nil
+    end
+    return core.array.from(kept)
+end
+
+return frame

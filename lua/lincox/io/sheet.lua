@@ -1,0 +1,140 @@
+-- A table from a file, whose columns are found by what people call them.
+local core = require "lincox.core"
+local frame = require "lincox.internal.frame"
+local report = require "lincox.internal.report"
+
+local sheet = {}
+
+local Sheet = {}
+Sheet.__index = Sheet
+
+-- The keys of the headings that mean each thing, the likeliest first.
+local ROLES = {
+    x = { "x", "xcoord", "xcoordinate", "easting", "east", "pointx" },
+    y = { "y", "ycoord", "ycoordinate", "northing", "north", "pointy" },
+    z = { "z", "zcoord", "zcoordinate", "pointz" },
+    lon = { "lon", "longitude", "long", "lng" },
+    lat = { "lat", "latitude" },
+    seg = { "seg", "segment" },
+    tp = { "tp" },
+    node = { "nodeid", "node", "treenodeid" },
+    id = { "id", "vertexid", "nodeid", "edgeid", "segmentid", "vertex", "node" },
+    from = { "from", "source", "u", "fromid", "fromnode", "start" },
+    to = { "to", "target", "v", "toid", "tonode", "end" },
+    x0 = { "x0" }, y0 = { "y0" }, z0 = { "z0" }, x1 = { "x1" }, y1 = { "y1" }, z1 = { "z1" },
+    wkt = { "wkt", "geometry", "geom", "thegeom", "wktgeom" },
+}
+
+-- Wraps a table as the C readers give it.
+function sheet.from(t, path)
+    t.path, t.used = path, {}
+    return setmetatable(t, Sheet)
+end
+
+-- `roles` are what the file may hold; an option named after a role gives its heading.
+function sheet.read(path, options, roles)
+    local known = {}
+    for _, role in ipairs(roles) do
+        local keys = options[role] and { core.table.key(options[role]) } or ROLES[role]
+        table.move(keys, 1, #keys, #known + 1, known)
+    end
+    local t = core.table.read_csv(path, options, known)
+    if t.guessed_1252 then
+        report.note("%s is not UTF-8 and was read as Windows-1252; set encoding if names look wrong",
+            path)
+    end
+    return sheet.from(t, path)
+end
+
+function Sheet:names()
+    local names = {}
+    for j, column in ipairs(self) do
+        names[j] = column.name
+    end
+    return names
+end
+
+-- A file's name and a row's place in it, for messages.
+function Sheet:where(row)
+    return ("%s, %s %d"):format(self.path, self.line and "line" or "feature",
+        self.line and self.line[row] or row)
+end
+
+function Sheet:keyed(key, exact_name)
+    local found, exact = {}, {}
+    for _, column in ipairs(self) do
+        found[#found + 1] = core.table.key(column.name) == key and column or nil
+        exact[#exact + 1] = column.name == exact_name and column or nil
+    end
+    if #found > 1 and #exact ~= 1 then
+        report.fail("%s: the columns '%s' and '%s' could both be %s; rename one", self.path,
+            found[1].name, found[2].name, exact_name)
+    end
+    return exact[1] or found[1]
+end
+
+-- The column that the user named, which must exist; or else the one for a role, which need not.
+function Sheet:find(role, name)
+    if name then
+        return self:keyed(core.table.key(name), name)
+            or report.fail("%s has no column '%s'; %s", self.path, name,
+                report.suggest(name, self:names()))
+    end
+    for _, key in ipairs(ROLES[role]) do
+        local column = self:keyed(key, key)
+        if column then
+            return column
+        end
+    end
+end
+
+function Sheet:lacks(what)
+    report.fail("%s needs %s, but its columns are: %s", self.path, what,
+        table.concat(self:names(), ", ", 1, math.min(#self, 20)):sub(1, 400))
+end
+
+-- A column's numbers, NaN where missing unless `complete`. It will not be among the rest.
+function Sheet:numbers(column, complete)
+    if not column.numbers then
+        report.fail("%s, %s", self.path, column.problem or ("column %s is text"):format(column.name))
+    end
+    local gap = complete and column.numbers:_finite():_first_false()
+    if gap then
+        report.fail("%s: %s is missing", self:where(gap), column.name)
+    end
+    self.used[column] = true
+    return column.numbers
+end
+
+-- A column as a frame holds it.
+function Sheet:values(column)
+    if not column.text then
+        return column.numbers
+    end
+    local list = { n = self.nrows }
+    for i, text in ipairs(column.text) do
+        list[i] = text or nil
+    end
+    return list
+end
+
+-- A column of identifiers: numbers if they are, so that 7, 07 and 7.0 are one. It is used up.
+function Sheet:ids(column)
+    self.used[column] = true
+    local exact = column.numbers and not (column.text and column.numbers:map("abs"):max() >= 1e15)
+    return exact and column.numbers or self:values(column)
+end
+
+-- A frame of the columns that were not used. Those named in `reserved` get a prefix.
+function Sheet:rest(reserved)
+    local rest = frame.new()
+    for _, column in ipairs(self) do
+        if not self.used[column] then
+            local prefix = reserved[core.table.key(column.name)] and "source_" or ""
+            frame.add(rest, prefix .. column.name, self:values(column))
+        end
+    end
+    return rest
+end
+
+return sheet

@@ -1,0 +1,175 @@
+-- Fields: a number at every place on a network.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local contract = require "lincox.internal.contract"
+local format = require "lincox.internal.format"
+local frame = require "lincox.internal.frame"
+local grid = require "lincox.network.grid"
+local report = require "lincox.internal.report"
+
+local field = {}
+
+local Network = api.class("Network")
+
+---Values at sites. Any other place takes the value of its nearest site. The operators `+ - * / ^`
+---take a field and a number, or two fields on the same sites.
+---@class Field
+---@field value Array One for each site.
+---@field sites Pattern The sites.
+---@field network Network The network it is on.
+---@field name string What it is, for legends and files.
+---@field method? string For a random field, how it was drawn.
+---@field exact? boolean Whether that method is exactly Gaussian.
+---@field seed? integer Its seed.
+---@field bandwidth? number For a kernel density, its bandwidth.
+local Field, metatable = api.class("Field")
+
+-- With `_smooth` in the state, a positive field on a centred grid is interpolated in its cells.
+function field.new(sites, value, state)
+    state = state or {}
+    state.sites, state.value, state.network = sites, value, sites.network
+    state.name = state.name or "value"
+    return api.new("Field", state)
+end
+
+---Something with a value at each place: a number, a field, or a function of a point (as `X[i]`).
+---@alias surface number|Field|function
+
+-- The values of a surface at the points of X. `what` names it in errors.
+function field.evaluate(surface, X, what)
+    if type(surface) == "number" then
+        return core.array.range(surface, surface, #X)
+    elseif type(surface) ~= "function" then
+        X.network:_require_same(surface.network, what)
+        return surface:at(X)
+    end
+    local values = {}
+    for i = 1, #X do
+        local value = surface(X[i])
+        value = value == true and 1 or value == false and 0 or value
+        if not (type(value) == "number" and math.abs(value) < math.huge) then
+            report.fail("%s must give a finite number, but gave %s at x = %g, y = %g", what,
+                contract.describe(value), X.x[i], X.y[i])
+        end
+        values[i] = value
+    end
+    return core.array.from(values)
+end
+
+---@class FieldOptions
+---@field grid? grid|Pattern The sites. By default one for each segment for an attribute, and
+---  otherwise a fine centred grid.
+---@field name? string For legends and files.
+
+---Makes a field from a number, a function of a place, a numeric attribute of the segments, another
+---field, or one value for each site.
+---```lua
+---local net = lc.data.chicago().network
+---local trend = net:field(function(place) return math.exp(-6.5 + 0.001 * place.y) end)
+---print(trend:integral())
+---```
+---@param source surface|string|numbers Where the values come from.
+---@param options? FieldOptions
+---@return Field
+function Network:field(source, options)
+    local sites = options.grid
+    if api.class_of(sites) == "Pattern" then
+        self:_require_same(sites.network, "grid")
+    elseif sites then
+        sites = self:grid(sites)
+    elseif type(source) == "string" then
+        sites = grid.build(self, { spacing = self.length, centred = true })
+    else
+        sites = grid.fine(self)
+    end
+    local value = source
+    if type(source) == "string" then
+        local column = frame.get(self._attributes, source, "attribute")
+        if not frame.is_numeric(column) then
+            report.fail("attribute '%s' is not numeric; give a function of the place instead", source)
+        end
+        value = column:take(sites._places.seg)
+    elseif api.class_of(source) ~= "Array" then
+        value = field.evaluate(source, sites, "source")
+    elseif #source ~= #sites then
+        report.fail("source has %d values for %d sites; pass their grid as an option", #source, #sites)
+    end
+    return field.new(sites, value, { name = options.name or type(source) == "string" and source or nil })
+end
+
+---Gives the field's values at the points of a pattern; NaN in a component that has no site.
+---```lua
+---local crimes = lc.data.chicago()
+---print(crimes.network:field(function(place) return place.y end):at(crimes))
+---```
+---@param X Pattern The points.
+---@return Array
+function Field:at(X)
+    self.network:_require_same(X.network, "X")
+    if X == self.sites then
+        return self.value
+    elseif self.sites._grid then
+        return core.grid.values_at(self.sites._grid, self.value, X._places, self._smooth)
+    end
+    local nearest = core.network.nearest(self.network._handle, self.sites._places, X._places)
+    return core.array.join { core.array.from { 0 / 0 }, self.value }:take(nearest + 1)
+end
+
+-- The same field on a grid, if it is not on one.
+function Field:_gridded()
+    return self.sites._grid and self or self.network:field(self, { name = self.name })
+end
+
+---Integrates the field over the network.
+---```lua
+---print(lc.data.simplenet():field(2):integral())
+---```
+---@return number
+function Field:integral()
+    local gridded = self:_gridded()
+    return (gridded.value * gridded.sites.cell):sum()
+end
+
+---Applies a function to each value.
+---```lua
+---print(lc.data.simplenet():field(2):map("exp"))
+---```
+---@param f function|"exp"|"log"|"sqrt"|"abs"|"floor" A Lua function, or the name of one in C.
+---@return Field
+function Field:map(f)
+    return field.new(self.sites, self.value:map(f))
+end
+
+for _, event in ipairs { "__add", "__sub", "__mul", "__div", "__pow" } do
+    metatable[event] = function(a, b)
+        local sites = (api.class_of(a) == "Field" and a or b).sites
+        local function values(side)
+            contract.check(side, "number|Field", "each side of an operator on a field")
+            if type(side) ~= "number" and side.sites ~= sites then
+                report.fail("the fields are on different sites; move one with "
+                    .. "net:field(one, { grid = other.sites })")
+            end
+            return type(side) == "number" and side or side.value
+        end
+        return field.new(sites, core.array_metatable[event](values(a), values(b)))
+    end
+end
+
+function metatable.__unm(a)
+    return a * -1
+end
+
+function Field:_describe()
+    local text = ("field of %s at %s, from %s to %s"):format(self.name,
+        format.count(#self.sites, "site"), format.number(self.value:min()),
+        format.number(self.value:max()))
+    if self.method then
+        text = text .. ("\n  drawn by the %s method (%s), seed %d"):format(self.method,
+            self.exact and "exact" or "exact covariance, nearly Gaussian", self.seed)
+    elseif self.bandwidth then
+        text = text .. "\n  bandwidth " .. format.length(self.bandwidth, self.network.unit)
+    end
+    return text
+end
+
+return field

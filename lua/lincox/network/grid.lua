@@ -1,0 +1,75 @@
+-- Grids: evenly spaced sites, each with its cell.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local pattern = require "lincox.network.pattern"
+local report = require "lincox.internal.report"
+
+local grid = {}
+
+local Network = api.class("Network")
+
+local FINE_CELLS = 20000
+
+---@class GridOptions
+---@field density? positive Gives a segment of length l floor(density * l) inner sites.
+---@field spacing? positive Or: gives it the fewest inner sites that are at most this far apart.
+---@field centred? boolean Puts the sites in the middles of equal cells and none on the vertices, so
+---  that a field can jump from one segment to the next.
+
+---A grid from `Network:grid`, or the options that make one.
+---@alias grid Pattern|GridOptions
+
+function Network._lazy._grids()
+    return setmetatable({}, { __mode = "v" })
+end
+
+-- `spec` may also hold `least`, the fewest inner sites of a segment.
+function grid.build(net, spec)
+    local key = ("%a %a %s %d"):format(spec.density or 0, spec.spacing or 0, spec.centred or false,
+        spec.least or 0)
+    local made = net._grids[key]
+    if not made then
+        local handle, places, cell = core.grid.build(net._handle, spec)
+        made = pattern.new(net, places, { cell = cell, _grid = handle, _spec = spec })
+        net._grids[key] = made
+    end
+    return made
+end
+
+---Makes a grid: each vertex once, then evenly spaced sites inside the segments. A site's cell is the
+---part of the network nearest to it.
+---```lua
+---local sites = lc.data.chicago().network:grid { density = 0.02 }
+---print(#sites, sites.cell:sum())
+---```
+---@param options GridOptions
+---@return Pattern
+function Network:grid(options)
+    if (options.density == nil) == (options.spacing == nil) then
+        report.fail("a grid needs either density or spacing")
+    end
+    return grid.build(self, options)
+end
+
+-- The grid that an option of type `grid` stands for.
+function grid.resolve(net, option)
+    if api.class_of(option) ~= "Pattern" then
+        return net:grid(option)
+    elseif not option._grid then
+        report.fail("grid must come from net:grid, whose sites have cells; this pattern has none")
+    end
+    net:_require_same(option.network, "grid")
+    return option
+end
+
+-- The grid on which functions of a place are tabulated and integrated.
+function grid.fine(net)
+    return grid.build(net, { spacing = net.length / FINE_CELLS, centred = true, least = 3 })
+end
+
+-- n sites at equal steps along the whole network, however many segments it has.
+function grid.spread(net, n)
+    return pattern.new(net, core.network.spread(net._handle, n))
+end
+
+return grid

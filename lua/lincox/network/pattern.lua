@@ -1,0 +1,167 @@
+-- Point patterns: events, or sites, on a network.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local format = require "lincox.internal.format"
+local frame = require "lincox.internal.frame"
+local report = require "lincox.internal.report"
+
+local pattern = {
+    -- What every point has, and so no mark may be called.
+    RESERVED = { seg = true, tp = true, x = true, y = true, z = true },
+}
+
+---Points on a network. `#X` is their number, and `X[i]` a table with the point's `seg`, `tp`, `x`,
+---`y` (and `z`) and its marks, through which its segment's attributes can be read too.
+---@class Pattern
+---@field network Network The network it is on.
+---@field seg Array The segment of each point.
+---@field tp Array How far along its segment each lies, from 0 to 1.
+---@field x Array The points' coordinates.
+---@field y Array Likewise.
+---@field z? Array Likewise, in 3D.
+---@field marks string[] The names of its marks.
+---@field cell? Array In a grid, the length of each site's cell.
+---@field intensity? Field In a simulation, the field that drove it, if there was one.
+---@field seed? integer In a random pattern, its seed.
+---@field method? string In a simulated Cox process, how its fields were drawn.
+---@field exact? boolean Whether those fields were exactly Gaussian.
+local Pattern = api.class("Pattern")
+
+-- `places` holds the arrays `seg`, by position among the segments, and `tp`.
+function pattern.new(net, places, state)
+    state = state or {}
+    state.network, state._places, state.tp, state._n = net, places, places.tp, #places.tp
+    state._marks = state._marks or frame.new()
+    return api.new("Pattern", state)
+end
+
+function Pattern._lazy._coordinates(self)
+    return core.network.locate(self.network._handle, self._places)
+end
+
+for _, axis in ipairs { "x", "y", "z" } do
+    Pattern._lazy[axis] = function(self)
+        return (axis ~= "z" or self.network.dimension == 3) and self._coordinates[axis] or nil
+    end
+end
+
+function Pattern._lazy.seg(self)
+    local ids = self.network._ids
+    return ids and frame.take_column(ids, self._places.seg) or self._places.seg
+end
+
+function Pattern._lazy.marks(self)
+    return { table.unpack(self._marks) }
+end
+
+-- Gives points their second chances: a mark in another spelling, or an attribute.
+function Pattern._lazy._point_metatable(self)
+    local marks, attributes, seg = self._marks, self.network._attributes, self._places.seg
+    local metatable = { rows = setmetatable({}, { __mode = "k" }) }
+    function metatable.__index(point, key)
+        local mark = frame.find(marks, key)
+        if mark then
+            return rawget(point, mark)
+        end
+        local attribute = frame.find(attributes, key)
+        return attribute and frame.value(attributes.columns[attribute], seg[metatable.rows[point]])
+    end
+    return metatable
+end
+
+function Pattern:_item(i)
+    if i < 1 or i > self._n then
+        return nil
+    end
+    local at, cell, metatable = self._coordinates, self.cell, self._point_metatable
+    local point = { seg = frame.value(self.seg, i), tp = self.tp[i], x = at.x[i], y = at.y[i],
+        z = self.network.dimension == 3 and at.z[i] or nil, cell = cell and cell[i] }
+    for name, column in pairs(self._marks.columns) do
+        point[name] = frame.value(column, i)
+    end
+    metatable.rows[point] = i
+    return setmetatable(point, metatable)
+end
+
+---Gives a mark of all the points: an array if it is numeric, and else a list.
+---```lua
+---print(lc.data.chicago():mark("mark")[1])
+---```
+---@param name string Its name; case, spaces and punctuation do not matter.
+---@return Array|table
+function Pattern:mark(name)
+    return frame.export((frame.get(self._marks, name, "mark")))
+end
+
+---Picks points by their positions, with their marks.
+---```lua
+---print(lc.data.chicago():take { 1, 2, 3 })
+---```
+---@param indices numbers The positions.
+---@return Pattern
+function Pattern:take(indices)
+    local places = { seg = self._places.seg:take(indices), tp = self.tp:take(indices) }
+    return pattern.new(self.network, places, { _marks = frame.take(self._marks, indices) })
+end
+
+---Keeps the points that pass a filter.
+---```lua
+---local crimes = lc.data.chicago()
+---print(#crimes:where { mark = "theft" }, #crimes:where { mark = { "theft", "robbery" } })
+---print(#crimes:where(function(point) return point.y > 600 end))
+---```
+---@param filter table|function For each mark a value, a list of values or a function of the value;
+---  or one function of the whole point.
+---@return Pattern
+function Pattern:where(filter)
+    local function point(i) return self[i] end
+    local kept = frame.select(self._marks, #self, filter, point, "mark")
+    if #kept == 0 and #self > 0 and type(filter) == "table" then
+        report.warn("no point has the marks asked for")
+    end
+    return self:take(kept)
+end
+
+---@class DistanceOptions
+---@field to? Pattern The columns' points; by default the same as the rows'.
+---@field metric? metric By default "resistance".
+
+---Gives the matrix of distances between points. They are infinite between components.
+---```lua
+---print(lc.data.chicago():distances { metric = "geodesic" }:get(1, 2))
+---```
+---@param options? DistanceOptions
+---@return Matrix
+function Pattern:distances(options)
+    local to = options.to or self
+    self.network:_require_same(to.network, "to")
+    return core.network.distances(self.network._handle, self._places, to._places, options)
+end
+
+local function describe_mark(column)
+    if frame.is_numeric(column) then
+        local low, high = core.array.limits(column, true)
+        return format.number(low, 6) .. " to " .. format.number(high, 6)
+    end
+    local levels = frame.levels(column)
+    for k, level in ipairs(levels) do
+        levels[k] = tostring(level)
+    end
+    local text = table.concat(levels, ", ", 1, math.min(#levels, 9))
+    return (#levels > 8 or #text > 80) and format.count(#levels, "value") or text
+end
+
+function Pattern:_describe()
+    local net = self.network
+    local lines = { ("%s on a network of length %s"):format(
+        self.cell and "grid of " .. format.count(#self, "site") or format.count(#self, "point"),
+        format.length(net.length, net.unit)) }
+    for _, name in ipairs(self._marks) do
+        lines[#lines + 1] = ("  %s: %s"):format(name, describe_mark(self._marks.columns[name]))
+    end
+    lines[#lines + 1] = self.seed and ("  seed %d%s"):format(self.seed,
+        self.method and ", fields by the " .. self.method .. " method" or "")
+    return table.concat(lines, "\n")
+end
+
+return pattern

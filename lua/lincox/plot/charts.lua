@@ -1,0 +1,151 @@
+-- Panels of curves, fits and envelopes.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local contract = require "lincox.internal.contract"
+local curve = require "lincox.summary.curve"
+local format = require "lincox.internal.format"
+local palette = require "lincox.plot.palette"
+local rank = require "lincox.envelope.rank"
+local report = require "lincox.internal.report"
+
+local charts = {}
+
+---A line of your own in a plot.
+---@class Series
+---@field x numbers Its points.
+---@field y numbers Likewise.
+---@field label? string Its name in the legend.
+---@field colour? integer As 0xRRGGBB.
+---@field width? positive In points.
+---@field dashed? boolean Whether it is dashed.
+
+local function axis_label(unit)
+    return unit and ("r (%s)"):format(unit) or "r"
+end
+
+-- The function of distance that an item shows, or nil if it follows the others in its panel.
+function charts.kind_of(item)
+    local class = api.class_of(item)
+    if class == "Fit" and item.curve then
+        return item.curve.kind
+    end
+    return class == "Curve" and item.kind or class == "Process" and "correlation" or nil
+end
+
+local function add_series(p, series, k)
+    series = contract.check(series, "Series", "a series")
+    if #series.x ~= #series.y then
+        report.fail("a series has %d x and %d y", #series.x, #series.y)
+    end
+    p[#p + 1] = { x = series.x, y = series.y, label = series.label, size = series.width or 1.2,
+        colour = (series.colour or palette.distinct(k)) & 0xFFFFFF,
+        dashes = series.dashed and palette.DASHES[1] or nil }
+end
+
+-- The distances at which to draw theory: up to the curves' last, or to where it has died away.
+local function reach(items, options)
+    local last = options.xlim and options.xlim[2] or 0
+    for _, item in ipairs(last > 0 and {} or items) do
+        local class = api.class_of(item)
+        local r = class == "Curve" and item.r or class == "Fit" and item.curve and item.curve.r
+        last = math.max(last, r and r[#r] or class == "Fit" and item.settings.rmax or 0)
+    end
+    for _, item in ipairs(last > 0 and {} or items) do
+        local process = api.class_of(item) == "Process" and item or (item.model or item).gp
+        last = math.max(last, process and process:_distance_at(0.03) or 1)
+    end
+    return core.array.range(0, math.min(last, 1e300), 301)
+end
+
+local function add_theory(p, item, r, kind, k, label)
+    local model = item.model or item
+    local is_process = api.class_of(model) == "Process"
+    local y = is_process and model:correlation(r) or kind == "k" and model:k(r) or model:pcf(r)
+    p[#p + 1] = { x = r, y = y, size = 1.3, colour = palette.distinct(k),
+        dashes = palette.cycle(palette.DASHES, k),
+        label = label or is_process and model.family or model.kind == "poisson" and "Poisson" or model.kind:upper() }
+end
+
+-- One panel with curves, fits, models, processes and series.
+function charts.panel(items, options)
+    local p, kind, drawn, ncurves, others = {}, nil, {}, 0, 0
+    for _, item in ipairs(items) do
+        kind = kind or charts.kind_of(item)
+    end
+    for i, item in ipairs(items) do
+        local class, label = api.class_of(item), options.labels and options.labels[i]
+        local estimate = class == "Curve" and item or class == "Fit" and item.curve
+        if estimate and not drawn[estimate] then
+            drawn[estimate], ncurves = true, ncurves + 1
+            p.xlabel, p.poisson = axis_label(estimate.unit), p.poisson or estimate
+            p[#p + 1] = { x = estimate.r, y = estimate.value, size = 1.4,
+                colour = ncurves == 1 and palette.INK or palette.distinct(ncurves - 1),
+                label = class == "Curve" and label or ncurves == 1 and "estimate" or "estimate " .. ncurves }
+        end
+        others = others + (class == "Curve" and 0 or 1)
+        if not class then
+            add_series(p, api.merge({ label = label }, item), others)
+        elseif class ~= "Curve" then
+            add_theory(p, item, reach(items, options), kind, others, label)
+            kind = kind or "pcf"
+        end
+    end
+    if p.poisson then
+        table.insert(p, 1, { x = p.poisson.r, y = p.poisson.poisson, size = 0.8, colour = palette.STREET,
+            label = p.poisson.kind == "third_order" and "under the model" or "Poisson" })
+    end
+    p.xlabel = p.xlabel or kind and "r"
+    p.ylabel = curve.SYMBOLS[kind] or kind
+    return p
+end
+
+-- A polygon for each run of distances at which the envelope is defined.
+local function add_band(p, part, low, high, label)
+    local lower, upper = part.lower:_with("max", low), part.upper:_with("min", high)
+    local defined, first = (lower + upper):_finite(), 1
+    for i = 1, #part.r + 1 do
+        if defined[i] ~= 1 then
+            if i - first > 1 then
+                local out, back = core.array.range(first, i - 1, i - first), core.array.range(i - 1, first, i - first)
+                p[#p + 1] = { x = part.r:take(core.array.join { out, back }), shape = "polygon",
+                    y = core.array.join { lower:take(out), upper:take(back) }, colour = palette.BAND,
+                    label = #p == 0 and label or nil }
+            end
+            first = i + 1
+        end
+    end
+end
+
+-- The band of a ratio such as J can explode, and must not flatten the curves.
+local function vertical_range(part)
+    local low, high = core.array.limits(core.array.join { part.observed, part.central }, true)
+    local least, most = core.array.limits(core.array.join { part.observed, part.lower, part.upper }, true)
+    if not (low < high) then
+        low, high = least, most
+    end
+    local span = high - low
+    low, high = math.min(low, math.max(least, low - 2 * span)), math.max(high, math.min(most, high + 2 * span))
+    span = high > low and high - low or 1
+    return low - 0.04 * span, high + 0.04 * span
+end
+
+-- One panel for each function of a test, and a title for them all.
+function charts.envelope(test)
+    local panels = {}
+    for k, part in ipairs(test.parts) do
+        local low, high = vertical_range(part)
+        local p = { xlabel = axis_label(test.unit), ylabel = curve.SYMBOLS[part.name] or part.name,
+            ylim = { low, high }, legend = false }
+        add_band(p, part, low, high, ("%g%% envelope"):format(100 * (1 - test.alpha)))
+        local outside = rank.outside(part):_which()
+        p[#p + 1] = { x = part.r, y = part.central, size = 0.9, colour = palette.distinct(1),
+            dashes = palette.DASHES[4], label = "mean" }
+        p[#p + 1] = { x = part.r, y = part.observed, size = 1.3, colour = palette.INK, label = "data" }
+        p[#p + 1] = { x = part.r:take(outside), y = part.observed:take(outside), shape = "circle",
+            size = 1.8, colour = palette.ALARM, label = test.rejected and "outside" or nil }
+        panels[k] = p
+    end
+    return panels, ("p = %s (%s)"):format(format.number(test.p), format.count(test.nsim, "simulation"))
+end
+
+return charts

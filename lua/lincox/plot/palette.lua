@@ -1,0 +1,35 @@
+-- Colours and markers that survive colour blindness and grey print.
+local palette = {
+    INK = 0x000000, FRAME = 0x555555, STREET = 0x9A9A9A, BAND = 0xCCDCEA, ALARM = 0xD55E00,
+    MARKERS = { "circle", "triangle", "square", "diamond", "plus", "cross", "wedge" },
+    DASHES = { { 6, 2.5 }, { 1.3, 2 }, { 6, 2, 1.3, 2 }, { 3, 2 }, { 10, 3 } },
+}
+
+-- Okabe and Ito's set, without its yellow, which is faint on white.
+local DISTINCT = { 0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, 0x000000 }
+
+-- Stops along viridis (Smith and van der Walt), from high luminance to low, so that high values
+-- are the dark ones on white paper.
+local RAMP = { 0xDDE318, 0x7AD151, 0x35B779, 0x21918C, 0x31688E, 0x443983, 0x440154 }
+
+function palette.cycle(list, k)
+    return list[(k - 1) % #list + 1]
+end
+
+function palette.distinct(k)
+    return palette.cycle(DISTINCT, k)
+end
+
+-- The colour a fraction t of the way up the ramp.
+function palette.ramp(t)
+    local position = t * (#RAMP - 1)
+    local k = math.min(math.floor(position), #RAMP - 2)
+    local colour = 0
+    for shift = 16, 0, -8 do
+        local a, b = RAMP[k + 1] >> shift & 255, RAMP[k + 2] >> shift & 255
+        colour = colour << 8 | math.floor(a + (position - k) * (b - a) + 0.5)
+    end
+    return colour
+end
+
+return palette

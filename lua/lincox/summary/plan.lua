@@ -1,0 +1,145 @@
+-- Settles the options that summaries, fits and envelopes share, and makes the plan that C follows.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local format = require "lincox.internal.format"
+local grid = require "lincox.network.grid"
+local intensity = require "lincox.cox.intensity"
+local report = require "lincox.internal.report"
+
+local plan = {}
+
+local DISTANCES, MOST_DISTANCES = 101, 100000
+local PAIR_NEIGHBOURS, SPACING_NEIGHBOURS = 64, 8
+local SMALL_SHARE = 0.05
+
+---@class RangeOptions
+---@field r? numbers The distances, ascending.
+---@field rmax? positive Or: 101 distances from 0 to this. By default it is the distance within which a
+---  typical event has 64 neighbours (8 for F, G and J), or an eighth of all events if that is fewer.
+---@field metric? metric By default "resistance".
+
+---@class WeightOptions
+---@field weights? "auto"|"exact"|"shells" The geometric weights of the resistance metric: exact, or from
+---  the lengths of thin shells, which is far quicker on a city. "auto" goes by the size of the job.
+
+---@class KernelOptions
+---@field bandwidth? positive|"all_pairs" The standard deviation of the Gaussian kernel. By default
+---  Silverman's rule on the pair distances up to rmax; "all_pairs" applies it to all, as the paper does.
+---@field edge? "renormalize"|"none" By default the kernel is renormalized near 0. "none" is the paper's
+---  choice, and halves g(0).
+
+---@class WeightedOptions
+---@field weighted? boolean Uses Cronie, Moradi and Mateu's F, G and J, with geometric weights.
+
+-- The range within which a typical event of X has k neighbours.
+function plan.range(X, metric, k)
+    k = math.min(k or PAIR_NEIGHBOURS, #X // 8)
+    return core.summary.range(X.network._handle, X._places, { metric = metric, k = k })
+end
+
+local function distances(X, options, k)
+    local r = options.r
+    if not r then
+        local rmax = options.rmax or plan.range(X, options.metric, k)
+        return core.array.range(0, math.min(rmax, 1e300), DISTANCES)
+    elseif options.rmax then
+        report.fail("give r or rmax, not both")
+    elseif #r == 0 or #r > MOST_DISTANCES then
+        report.fail("r must hold from 1 to %d distances, got %d", MOST_DISTANCES, #r)
+    end
+    for i = 1, #r do
+        if not (r[i] >= 0 and r[i] < math.huge and (i == 1 or r[i] > r[i - 1])) then
+            report.fail("r must be finite, 0 or more and ascending, but r[%d] is %s", i,
+                format.number(r[i]))
+        end
+    end
+    return r
+end
+
+local function bandwidth(X, options, rmax)
+    if type(options.bandwidth) == "number" then
+        return options.bandwidth
+    end
+    local found = core.summary.bandwidth(X.network._handle, X._places, { metric = options.metric,
+        rmax = rmax, to = options.to and options.to._places, all_pairs = options.bandwidth ~= nil })
+    if found ~= found then
+        report.fail("too few pairs of events lie within %s to choose a bandwidth; give one, or a "
+            .. "larger rmax", format.length(rmax, X.network.unit))
+    end
+    return found
+end
+
+-- The sites of F: a grid, any points, or by default an even sample of the network.
+local function sites_of(X, option)
+    local net = X.network
+    if api.class_of(option) == "Pattern" then
+        net:_require_same(option.network, "grid")
+        return option
+    end
+    return option and net:grid(option) or grid.spread(net, math.max(1000, math.min(4 * #X, 20000)))
+end
+
+local function least_intensity(X, rho)
+    local least
+    if api.class_of(rho) == "Array" then
+        least = #X > 0 and intensity.at_events(X, rho):min() or 1
+    else
+        least = intensity.least(intensity.on(X.network, rho, "intensity"))
+        least = #X > 0 and math.min(least, intensity.at_events(X, rho):min()) or least
+    end
+    if least <= 0 then
+        report.fail("F, G and J need an intensity that is positive everywhere, but it falls to 0")
+    end
+    return least
+end
+
+-- `wanted` lists names of summaries. Returns the settings, with the C plan in `handle`.
+function plan.make(X, wanted, options)
+    local wants = {}
+    for _, name in ipairs(wanted) do
+        wants[name] = true
+    end
+    if options.to then
+        X.network:_require_same(options.to.network, "to")
+    end
+    local settings = { network = X.network._handle, wanted = wanted, weights = options.weights,
+        metric = options.metric or "resistance", weighted = options.weighted,
+        has_pairs = wants.k or wants.pcf }
+    local has_spacing = wants.f or wants.g or wants.j
+    settings.r = distances(X, options, has_spacing and not settings.has_pairs and SPACING_NEIGHBOURS)
+    if wants.pcf then
+        settings.bandwidth = bandwidth(X, options, settings.r[#settings.r])
+        settings.edge = options.edge or "renormalize"
+    end
+    if has_spacing then
+        settings.sites = (wants.f or wants.j) and sites_of(X, options.grid)._places or nil
+        settings.rho_min = options.intensity and least_intensity(X, options.intensity)
+    end
+    settings.handle = core.summary.plan(settings)
+    return settings
+end
+
+-- The share of the network's length that lies in components no longer than r.
+local function share_in_short_components(net, r)
+    if net.ncomponents == 1 then
+        return 0
+    end
+    local lengths = core.array.sum_by(net._drawing.length, net._drawing.component, net.ncomponents)
+    return (lengths * lengths:_with("<", r)):sum() / net.length
+end
+
+-- Warns of what C noticed in the pairs of the data.
+function plan.warn(X, rmax, notes, cross)
+    if notes.coincident > 0 then
+        report.warn("left out %s at distance 0; X:jitter spreads coincident events",
+            format.count(cross and notes.coincident or notes.coincident // 2, "pair"))
+    end
+    local share = math.max(notes.cut_short, share_in_short_components(X.network, rmax))
+    if share > SMALL_SHARE then
+        report.warn("r = %s is beyond the reach of about %.0f%% of the network, which biases K and g "
+            .. "low there; use a smaller rmax%s", format.number(rmax), 100 * share,
+            X.network.ncomponents > 1 and " or the largest component" or "")
+    end
+end
+
+return plan

@@ -1,0 +1,68 @@
+/* Covariances and their samplers. */
+#include "bind/bind.h"
+
+#include "gp/sampler.h"
+
+const char *const METHOD_NAMES[] = {"auto", "dense", "tree", "mixture", "spectral", "sparse", NULL};
+
+/* { family, metric, sigma2, and the family's parameters by name } */
+Covariance covariance_from(lua_State *L, int t)
+{
+    const char *name = spec_string(L, t, "family");
+    Covariance c = {family_named(name ? name : ""), spec_choice(L, t, "metric", METRIC_NAMES),
+                    .sigma2 = spec_number(L, t, "sigma2")};
+    if (!c.family)
+        bind_fail(L, "unknown covariance family");
+    for (int i = 0; i < c.family->nparameters; i++)
+        c.p[i] = spec_number(L, t, c.family->parameters[i].name);
+    return c;
+}
+
+/* correlation(process, t) -> array */
+static int correlation(lua_State *L)
+{
+    Covariance c = covariance_from(L, 1);
+    const Array *t = array_check(L, 2);
+    luaL_argcheck(L, c.family->correlate, 1, "not isotropic");
+    array_push_copy(L, t->at, t->n);
+    covariance_correlate(&c, array_check(L, -1)->at, t->n);
+    return 1;
+}
+
+/* check(process, network): raises unless the covariance is valid there */
+static int check(lua_State *L)
+{
+    Covariance c = covariance_from(L, 1);
+    bind_check(L, covariance_check(bind_context(L), &c, network_check(L, 2)));
+    return 0;
+}
+
+/* sampler(network, places, process, { method, terms }) -> sampler, the method chosen */
+static int sampler(lua_State *L)
+{
+    Network *net = network_check(L, 1);
+    SamplerSpec spec = {covariance_from(L, 3), spec_choice(L, 4, "method", METHOD_NAMES),
+                        (int)spec_number(L, 4, "terms")};
+    Places sites = places_check(L, bind_scratch(L), net, 2);
+    Handle *handle = handle_new(L, "sampler", sizeof(Sampler), 1);
+    Sampler *made = handle->object;
+    bind_check(L, sampler_build(bind_context(L), &handle->arena, net, sites, spec, made));
+    handle_account(L, handle);
+    lua_pushstring(L, METHOD_NAMES[made->spec.method]);
+    return 2;
+}
+
+/* draw(sampler, seed, i) -> array */
+static int draw(lua_State *L)
+{
+    const Sampler *s = handle_check(L, 1, "sampler");
+    Stream stream = {luaL_checkinteger(L, 2), luaL_checkinteger(L, 3), .lane = 1};
+    bind_check(L, s->draw(bind_context(L), s, &stream, 1, array_new(L, s->nsites)));
+    return 1;
+}
+
+const luaL_Reg bind_gp[] = {{"correlation", correlation},
+                            {"check", check},
+                            {"sampler", sampler},
+                            {"draw", draw},
+                            {NULL, NULL}};

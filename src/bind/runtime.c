@@ -1,0 +1,197 @@
+/* What one Lua state owns: its context, its progress bar, its plug-ins and the count of its C
+ * memory. Nothing is shared between states. */
+#include "bind/bind.h"
+
+#include "base/bounds.h"
+
+#include <cblas.h>
+#include <dlfcn.h>
+#include <gsl/gsl_errno.h>
+#include <limits.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define RUNTIME "lincox.runtime"
+#define FAIL_FUNCTION "lincox.fail"
+
+enum { LEAST_GARBAGE = 32 << 20 }; /* bytes of C memory that are worth a collection */
+
+typedef struct Runtime {
+    Context context;
+    atomic_int interrupt;
+    char home[PATH_MAX];
+    ptrdiff_t owned, threshold;
+    const char *job;    /* the label of the bar */
+    double next_redraw; /* a bar appears only once its job has proved slow */
+    bool bar_shown;
+} Runtime;
+
+static Runtime *runtime_of(lua_State *L)
+{
+    lua_getfield(L, LUA_REGISTRYINDEX, RUNTIME);
+    Runtime *runtime = lua_touserdata(L, -1);
+    lua_pop(L, 1);
+    return runtime;
+}
+
+Context *bind_context(lua_State *L)
+{
+    return &runtime_of(L)->context;
+}
+
+atomic_int *bind_interrupt_flag(lua_State *L)
+{
+    return &runtime_of(L)->interrupt;
+}
+
+void bind_fail(lua_State *L, const char *format, ...)
+{
+    char message[sizeof(Context)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    luaL_checkstack(L, 3, NULL);
+    lua_getfield(L, LUA_REGISTRYINDEX, FAIL_FUNCTION);
+    lua_pushliteral(L, "%s");
+    lua_pushstring(L, message);
+    lua_call(L, 2, 0);
+    abort(); /* that function always raises */
+}
+
+void bind_check(lua_State *L, Status status)
+{
+    if (status == STATUS_INTERRUPTED)
+        runtime_of(L)->interrupt = 0;
+    if (status != STATUS_OK)
+        bind_fail(L, "%s", bind_context(L)->message);
+}
+
+/* Lua sees a handle as a few bytes. So once C memory has doubled, we ask for a collection. */
+void bind_account(lua_State *L, ptrdiff_t change)
+{
+    Runtime *runtime = runtime_of(L);
+    runtime->owned += change;
+    if (change > 0 && runtime->owned > runtime->threshold && lua_gc(L, LUA_GCISRUNNING) == 1) {
+        lua_gc(L, LUA_GCCOLLECT);
+        runtime->threshold = 2 * runtime->owned + LEAST_GARBAGE;
+    }
+}
+
+const void *bind_plugin(lua_State *L, const char *name, const char *purpose, const char *package)
+{
+    char path[PATH_MAX + 32];
+    snprintf(path, sizeof path, "%s/%s.so", runtime_of(L)->home, name);
+    if (access(path, F_OK) != 0)
+        bind_fail(L, "this lincox was built without %s; install %s and build it again", purpose,
+                  package);
+    /* Never closed: these libraries keep threads and caches. Opening again only counts. */
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    const void *functions = library ? dlsym(library, "lincox_plugin") : NULL;
+    if (!functions)
+        bind_fail(L, "cannot load %s (%s); install %s", purpose, dlerror(), package);
+    return functions;
+}
+
+static void draw_progress(void *data, const char *label, double fraction)
+{
+    static const char FULL[] = "##############################";
+    const int width = sizeof FULL - 1;
+    Runtime *runtime = data;
+    double now = omp_get_wtime();
+    if (fraction >= 1) {
+        if (runtime->bar_shown)
+            fputs("\r\033[K", stderr);
+        runtime->bar_shown = false;
+        runtime->job = NULL;
+    } else if (!runtime->job) {
+        runtime->job = label;
+        runtime->next_redraw = now + 0.4;
+    } else if (now >= runtime->next_redraw) {
+        fprintf(stderr, "\r%s [%-*.*s] %3.0f%%\033[K", label, width, (int)(fraction * width), FULL,
+                100 * fraction);
+        runtime->bar_shown = true;
+        runtime->next_redraw = now + 0.1;
+    }
+}
+
+/* show_progress(on) */
+static int show_progress(lua_State *L)
+{
+    bind_context(L)->progress = lua_toboolean(L, 1) && isatty(STDERR_FILENO) ? draw_progress : NULL;
+    return 0;
+}
+
+/* progress(label, fraction), for loops in Lua */
+static int progress(lua_State *L)
+{
+    context_report(bind_context(L), luaL_checkstring(L, 1), luaL_checknumber(L, 2));
+    return 0;
+}
+
+/* threads([n]) -> n */
+static int threads(lua_State *L)
+{
+    Context *cx = bind_context(L);
+    lua_Integer n = luaL_optinteger(L, 1, cx->threads);
+    if (n < 1 || n > MAX_THREADS)
+        bind_fail(L, "the number of threads must be from 1 to %d, got %lld", MAX_THREADS, n);
+    lua_pushinteger(L, cx->threads = (int)n);
+    return 1;
+}
+
+/* on_failure(f): f(format, ...) is to raise the user's errors */
+static int on_failure(lua_State *L)
+{
+    lua_settop(L, 1);
+    lua_setfield(L, LUA_REGISTRYINDEX, FAIL_FUNCTION);
+    return 0;
+}
+
+/* clock() -> seconds on the wall */
+static int wall_clock(lua_State *L)
+{
+    lua_pushnumber(L, omp_get_wtime());
+    return 1;
+}
+
+const luaL_Reg bind_runtime[] = {
+    {"show_progress", show_progress}, {"progress", progress}, {"threads", threads},
+    {"on_failure", on_failure},       {"clock", wall_clock},  {NULL, NULL}};
+
+void bind_open_core(lua_State *L, const char *home)
+{
+    static const struct {
+        const char *name;
+        const luaL_Reg *functions;
+    } BINDINGS[] = {
+        {"array", bind_array},     {"array", bind_array_math},  {"canvas", bind_canvas},
+        {"cox", bind_cox},         {"envelope", bind_envelope}, {"estimate", bind_estimate},
+        {"gp", bind_gp},           {"grid", bind_grid},         {"network", bind_network},
+        {"runtime", bind_runtime}, {"summary", bind_summary},   {"system", bind_system},
+        {"table", bind_table},
+    };
+    /* These two settings are the process's; docs/embedding.md tells hosts so. */
+    gsl_set_error_handler_off();
+    openblas_set_num_threads(1);
+
+    if (!runtime_of(L)) {
+        Runtime *runtime = lua_newuserdatauv(L, sizeof *runtime, 0);
+        *runtime = (Runtime){.context = {.threads = MIN(omp_get_max_threads(), MAX_THREADS),
+                                         .interrupt = &runtime->interrupt,
+                                         .progress_data = runtime},
+                             .threshold = LEAST_GARBAGE};
+        snprintf(runtime->home, sizeof runtime->home, "%s", home);
+        lua_setfield(L, LUA_REGISTRYINDEX, RUNTIME);
+    }
+    lua_newtable(L);
+    set_string(L, "home", home);
+    for (size_t i = 0; i < COUNT_OF(BINDINGS); i++) {
+        luaL_getsubtable(L, -1, BINDINGS[i].name);
+        luaL_setfuncs(L, BINDINGS[i].functions, 0);
+        lua_pop(L, 1);
+    }
+    bind_open_arrays(L);
+}

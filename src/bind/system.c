@@ -1,0 +1,50 @@
+/* The little of the operating system that Lua's own library lacks. */
+#include "bind/bind.h"
+
+#include "io/file.h"
+
+#include <sys/random.h>
+#include <sys/stat.h>
+
+/* kind(path) -> "folder", "file", "other" or nil */
+static int kind(lua_State *L)
+{
+    struct stat facts;
+    if (stat(luaL_checkstring(L, 1), &facts) != 0)
+        return 0;
+    lua_pushstring(L, S_ISDIR(facts.st_mode)   ? "folder"
+                      : S_ISREG(facts.st_mode) ? "file"
+                                               : "other");
+    return 1;
+}
+
+static int make_folder(lua_State *L)
+{
+    bind_check(L, file_make_folder(bind_context(L), luaL_checkstring(L, 1)));
+    return 0;
+}
+
+/* replace(path, bytes) */
+static int replace(lua_State *L)
+{
+    size_t length;
+    const char *bytes = luaL_checklstring(L, 2, &length);
+    bind_check(L, file_replace(bind_context(L), luaL_checkstring(L, 1), bytes, length));
+    return 0;
+}
+
+/* entropy() -> an integer of 48 random bits */
+static int entropy(lua_State *L)
+{
+    uint64_t bits = 0;
+    if (getrandom(&bits, sizeof bits, 0) < 0)
+        bind_fail(L, "the system gave no random bits; set a seed");
+    lua_pushinteger(L, (lua_Integer)(bits >> 16));
+    return 1;
+}
+
+const luaL_Reg bind_system[] = {{"kind", kind},
+                                {"make_folder", make_folder},
+                                {"replace", replace},
+                                {"entropy", entropy},
+                                {NULL, NULL}};

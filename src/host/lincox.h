@@ -1,0 +1,3 @@
+#pragma once
+
+#define LINCOX_VERSION "0.1.0"

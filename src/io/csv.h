@@ -1,0 +1,28 @@
+/* Delimited text as people save it. */
+#pragma once
+
+#include "io/table.h"
+#include "io/text.h"
+
+typedef struct CsvOptions {
+    /* Keys (see column_key) of columns that the caller knows. The delimiter and the header are
+     * those that show the most of them, which is how titles above the header are passed over. */
+    const char *const *known;
+    size_t nknown;
+    char decimal; /* '.' or ',', or 0 to tell from the file */
+} CsvOptions;
+
+Status csv_parse(Context *cx, Arena *arena, const Text *text, CsvOptions options, Table *out);
+
+/* Gives numbers to each column of text that holds nothing else, and a `problem` to the others. */
+Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter, char decimal);
+
+/* Whether a spreadsheet would run this text as a formula, after any leading apostrophes. Such text
+ * is written with one more apostrophe, and read with one less. */
+static inline bool csv_is_formula(const char *text)
+{
+    while (*text == '\'')
+        text++;
+    return *text == '=' || *text == '+' || *text == '-' || *text == '@' || *text == '\t' ||
+           *text == '\r';
+}

@@ -1,0 +1,23 @@
+/* Named columns of numbers or text: what every reader gives and every writer takes. */
+#pragma once
+
+#include "base/arena.h"
+
+typedef struct Column {
+    const char *name;
+    /* At least one of these. Codes such as 007 have both, and are kept as text. */
+    double *numbers;     /* NaN where missing */
+    const char **text;   /* NULL where missing */
+    const char *problem; /* why there are no numbers, with the line; may be NULL */
+} Column;
+
+typedef struct Table {
+    Column *columns;
+    Index ncolumns, nrows;
+    Index *line; /* where each row starts in its file; may be NULL */
+} Table;
+
+enum { KEY_SIZE = 64 };
+
+/* A name without its case, spaces, punctuation or bracketed unit: "Node ID (m)" gives "nodeid". */
+void column_key(const char *name, char key[KEY_SIZE]);
