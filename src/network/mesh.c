@@ -6,7 +6,7 @@ Status mesh_build(Context *cx, Arena *arena, const Network *net, Places sites, M
 {
     SCOPED_ARENA(scratch);
     Roster roster;
-    TRY(roster_build(cx, &scratch, net, sites, &roster));
+    TRY(roster_build(cx, &scratch, net->nsegments, sites, &roster));
     *out = (Mesh){.network = net,
                   .nnodes = net->nvertices,
                   .node = NEW(arena, Index, sites.n),

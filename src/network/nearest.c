@@ -81,7 +81,7 @@ Status nearest_sources(Context *cx, const Network *net, NearestQuery query, doub
                 .frontier.items = NEW(&scratch, Keyed, most),
                 .radius = query.radius};
     Roster sources;
-    TRY(roster_build(cx, &scratch, net, query.sources, &sources));
+    TRY(roster_build(cx, &scratch, net->nsegments, query.sources, &sources));
     for (Index v = 0; v < net->nvertices; v++)
         s.labels[v][0] = s.labels[v][1] = (Keyed){INFINITY, NONE};
     for (Index i = 0; i < query.sources.n; i++) {

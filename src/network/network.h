@@ -57,10 +57,19 @@ void network_spread(const Network *net, Index n, Place *out);
 /* The vertices of degree 1. */
 Status network_dead_ends(Context *cx, Arena *arena, const Network *net, Places *out);
 
+static inline Point point_minus(Point a, Point b)
+{
+    return (Point){a.x - b.x, a.y - b.y, a.z - b.z};
+}
+
+static inline double point_dot(Point a, Point b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
 static inline double point_distance(Point a, Point b)
 {
-    double dx = a.x - b.x, dy = a.y - b.y, dz = a.z - b.z;
-    return sqrt(dx * dx + dy * dy + dz * dz);
+    return sqrt(point_dot(point_minus(a, b), point_minus(a, b)));
 }
 
 /* Exact at both ends. */

@@ -2,10 +2,10 @@
 
 #include "base/sort.h"
 
-Status roster_build(Context *cx, Arena *arena, const Network *net, Places places, Roster *out)
+Status roster_build(Context *cx, Arena *arena, Index nsegments, Places places, Roster *out)
 {
     SCOPED_ARENA(scratch);
-    *out = (Roster){NEW(arena, Index, net->nsegments + 1), NEW(arena, Index, places.n),
+    *out = (Roster){NEW(arena, Index, nsegments + 1), NEW(arena, Index, places.n),
                     NEW(arena, double, places.n)};
     Index *segment = NEW(&scratch, Index, places.n);
     Keyed *along = NEW(&scratch, Keyed, 2 * (size_t)places.n);
@@ -13,7 +13,7 @@ Status roster_build(Context *cx, Arena *arena, const Network *net, Places places
     TRY(arena_check(cx, &scratch));
     for (Index i = 0; i < places.n; i++)
         segment[i] = places.at[i].segment;
-    sort_groups(segment, places.n, net->nsegments, out->first, out->index);
+    sort_groups(segment, places.n, nsegments, out->first, out->index);
 
     for (Index first = 0, n; first < places.n; first += n) {
         n = out->first[segment[out->index[first]] + 1] - first;

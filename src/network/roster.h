@@ -9,7 +9,7 @@ typedef struct Roster {
     double *tp;
 } Roster;
 
-Status roster_build(Context *cx, Arena *arena, const Network *net, Places places, Roster *out);
+Status roster_build(Context *cx, Arena *arena, Index nsegments, Places places, Roster *out);
 
 /* The first entry on the place's segment that does not lie before it. */
 Index roster_find(const Roster *roster, Place place);

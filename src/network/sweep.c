@@ -125,7 +125,8 @@ Status sweep_run(Context *cx, const Sweep *sweep, double *sums)
                .most_exact = most_exact(sweep)};
     size_t nchunks = batches_of(sweep->centres.n, run.chunk);
     run.partial = NEW_ZEROED(&scratch, double, nchunks * sweep->nsums);
-    TRY(roster_build(cx, &scratch, sweep->metric->network, sweep->targets, &run.targets));
+    TRY(roster_build(cx, &scratch, sweep->metric->network->nsegments, sweep->targets,
+                     &run.targets));
     TRY(parallel_run(cx, &(Job){sweep->label, nchunks, &run, prepare, run_chunk, NULL}));
     vector_fill(sums, sweep->nsums, 0);
     for (size_t chunk = 0; chunk < nchunks; chunk++)
