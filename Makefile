@@ -13,31 +13,33 @@ found = $(shell $(PKG_CONFIG) --exists $(1) && echo yes)
 includes = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1)))
 
 WITH_CAIRO ?= $(call found,cairo)
+WITH_GDAL ?= $(call found,gdal)
 
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla \
             -Wno-unused-parameter -Wno-missing-field-initializers
 INCLUDES := -Isrc -isystem /usr/include/suitesparse \
-            $(call includes,lua5.4 openblas $(if $(WITH_CAIRO),cairo))
+            $(call includes,lua5.4 openblas jansson $(if $(WITH_CAIRO),cairo) $(if $(WITH_GDAL),gdal))
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -fopenmp $(INCLUDES)
 # Without errno and traps, loops with sqrt and selects can be vectorized. Results do not change.
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -fPIC \
           -fvisibility=hidden -MMD -MP $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 # OpenBLAS comes first, so that GSL uses it in place of its own slow CBLAS.
-LIBS := -lopenblas -llapacke -lgsl -lcholmod -ldl -lm
+LIBS := -lopenblas -llapacke -lgsl -lcholmod -ljansson -ldl -lm
 LUA_LIBS := $(shell $(PKG_CONFIG) --libs lua5.4)
 
 PROGRAM_SOURCES := src/host/main.c src/host/call.c src/host/repl.c
 CANVAS_SOURCES := src/io/canvas_cairo.c
+GIS_SOURCES := $(wildcard src/io/gdal_*.c)
 SOURCES := $(wildcard src/*/*.c)
-LIBRARY_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(CANVAS_SOURCES),$(SOURCES))
+LIBRARY_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(CANVAS_SOURCES) $(GIS_SOURCES),$(SOURCES))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES))
 PLUGIN_OBJECTS := $(call objects,src/base/arena.c src/base/context.c src/io/file.c)
 
 # The build folder is laid out as an installation is, so both find their files the same way.
 HOME_DIR := $(BUILD)/lib/lincox
-PLUGINS := $(if $(WITH_CAIRO),$(HOME_DIR)/canvas.so)
+PLUGINS := $(if $(WITH_CAIRO),$(HOME_DIR)/canvas.so) $(if $(WITH_GDAL),$(HOME_DIR)/gis.so)
 
 all: $(BUILD)/lincox $(PLUGINS)
 
@@ -55,6 +57,9 @@ $(BUILD)/lincox: $(call objects,$(PROGRAM_SOURCES)) $(LIBRARY_OBJECTS) | $(HOME_
 
 $(HOME_DIR)/canvas.so: $(call objects,$(CANVAS_SOURCES)) $(PLUGIN_OBJECTS) | $(HOME_DIR)/lua
 	$(LINK) -shared $^ $(shell $(PKG_CONFIG) --libs cairo) -lm -o $@
+
+$(HOME_DIR)/gis.so: $(call objects,$(GIS_SOURCES)) $(PLUGIN_OBJECTS) | $(HOME_DIR)/lua
+	$(LINK) -shared $^ $(shell $(PKG_CONFIG) --libs gdal) -lm -o $@
 
 include tests/tests.mk
 

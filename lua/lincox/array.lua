@@ -184,6 +184,11 @@ function Array:_with(operator, other)
     return core.array.combine(self, operator, other)
 end
 
+-- Like take, but index 0 gives the default.
+function Array:_take_or(indices, default)
+    return core.array.take(core.array.join { core.array.from { default }, self }, indices + 1)
+end
+
 -- The positions that are not 0.
 function Array:_which()
     return core.array.which(self)

@@ -5,11 +5,11 @@ local network = require "lincox.network"
 
 local data = api.module("data")
 
----Gives the folder that holds an example's CSV files.
+---Gives the folder that holds an example's files.
 ---```lua
 ---print(lc.data.path("chicago"))
 ---```
----@param name "chicago"|"dendrite"|"simplenet" The example.
+---@param name "chicago"|"dendrite"|"simplenet"|"town" The example.
 ---@return string
 function data.path(name)
     return core.home .. "/data/" .. name

@@ -12,6 +12,8 @@ for _, name in ipairs { "network", "data", "gp", "cox", "summary", "estimate", "
     lc[name] = require("lincox." .. name)
 end
 require "lincox.plot"
+require "lincox.read"
+require "lincox.write"
 
 ---Sets the seed of the script's stream, from which random calls draw if they name no seed. It also
 ---seeds `math.random`. Without it, or `--seed`, the stream starts from entropy.

@@ -20,11 +20,17 @@ local network = api.module("network")
 ---@field is_forest boolean Whether it has no loop.
 ---@field dimension integer 2 or 3.
 ---@field unit? string The unit of length, if known.
+---@field crs? string The name of its coordinate system, if it has one.
+---@field report RepairReport What was done to its source.
 ---@field attributes string[] The names of the segments' attributes.
 local Network = api.class("Network")
 
 ---@class BuildOptions
 ---@field unit? string The name of the unit of length, for printing and for axes.
+---@field tolerance? nonnegative Joins vertices this close, and dead ends to lines this close. By default
+---  nothing moves.
+---@field split_crossings? boolean Makes a junction wherever lines cross or touch. By default they pass each
+---  other, as at a bridge.
 
 ---@class NewNetworkOptions: BuildOptions
 ---@field vertices table A list of `{x, y}` or `{x, y, z}`.
@@ -84,8 +90,15 @@ end
 ---@field decimal? "."|"," The decimal mark, where a file leaves it in doubt.
 
 ---@class ReadNetworkOptions: BuildOptions, TextOptions
+---@field layer? string Which layer, in a file with several of lines.
+---@field where? string|table Keeps some lines: an OGR SQL condition (GIS files only), or for each attribute
+---  a value, a list of values or a function of the value. For OSM it replaces the default, all highways.
+---@field crs? crs That of the file, if it names none or the wrong one.
+---@field dimension? count 3 keeps the heights of GIS lines, and 2 flattens anything.
 
----Reads a network from a folder that holds `vertices.csv` and `edges.csv`.
+---Reads and repairs a network from a Shapefile, GeoPackage, GeoJSON, OSM or SWC file, from a CSV file
+---with `x0, y0, x1, y1` or WKT, or from a folder that holds `vertices.csv` and `edges.csv`. Longitude and
+---latitude are projected to metres.
 ---```lua
 ---print(lc.network.read(lc.data.path("chicago"), { unit = "feet" }))
 ---```
@@ -93,6 +106,9 @@ end
 ---@param options? ReadNetworkOptions
 ---@return Network
 function network.read(path, options)
+    if options.dimension and options.dimension ~= 2 and options.dimension ~= 3 then
+        report.fail("dimension must be 2 or 3, got %d", options.dimension)
+    end
     return assemble.network(read_network(path, options), options)
 end
 
@@ -118,10 +134,7 @@ function Network:segment(i)
     if i > self.nsegments then
         report.fail("i must be from 1 to %d, got %d", self.nsegments, i)
     end
-    local segment, drawing = {}, self._drawing
-    for name, column in pairs(self._attributes.columns) do
-        segment[name] = frame.value(column, i)
-    end
+    local segment, drawing = frame.row(self._attributes, i), self._drawing
     for _, name in ipairs { "from", "to", "component" } do
         segment[name] = frame.value(drawing[name], i)
     end
@@ -160,6 +173,8 @@ function Network:_describe()
             format.count(self.nvertices, "vertex", "vertices"),
             format.count(self.ncomponents, "component")),
     }
+    lines[#lines + 1] = self.crs and "  crs: " .. self.crs
+    lines[#lines + 1] = assemble.was_repaired(self) and "  repair: " .. tostring(self.report) or nil
     lines[#lines + 1] = self.attributes[1] and "  attributes: " .. table.concat(self.attributes, ", ")
     return table.concat(lines, "\n")
 end
@@ -167,6 +182,7 @@ end
 require "lincox.network.pattern"
 require "lincox.network.grid"
 require "lincox.network.field"
+require "lincox.network.subset"
 require "lincox.io.read_points"
 
 return network

@@ -33,7 +33,7 @@ end
 local function curve(kind, X, settings, options, state)
     return api.new("Curve", api.merge(state, { kind = kind, r = settings.r, metric = settings.metric,
         n = #X, intensity = options.intensity, bandwidth = settings.bandwidth, edge = settings.edge,
-        unit = X.network.unit, _pattern = X }))
+        unit = X.network.unit, _network = X.network }))
 end
 
 local function check_enough(X, options)

@@ -142,6 +142,30 @@ static int order(lua_State *L)
     return 1;
 }
 
+/* locate(sorted, a) -> for each number in a, how many of the sorted ones are at most that */
+static int locate(lua_State *L)
+{
+    const Array *sorted = array_check(L, 1), *a = array_check(L, 2);
+    double *out = array_new(L, a->n);
+    for (size_t i = 0; i < a->n; i++)
+        out[i] = (double)count_below(sorted->at, sorted->n, nextafter(a->at[i], INFINITY));
+    return 1;
+}
+
+/* choose(test, a, b) -> a where the test is not 0 and b elsewhere; either may be a number */
+static int choose(lua_State *L)
+{
+    const Array *test = array_check(L, 1), *sides[] = {array_test(L, 3), array_test(L, 2)};
+    const double numbers[] = {lua_tonumber(L, 3), lua_tonumber(L, 2)};
+    double *out = array_new(L, test->n);
+    for (size_t i = 0; i < test->n; i++) {
+        bool side = test->at[i] != 0;
+        luaL_argcheck(L, !sides[side] || i < sides[side]->n, 3 - side, "too short");
+        out[i] = sides[side] ? sides[side]->at[i] : numbers[side];
+    }
+    return 1;
+}
+
 /* join(parts, [nrows]) -> an array of the parts in turn; or, reading each as a matrix of nrows
  * rows, the matrix of them side by side */
 static int join(lua_State *L)
@@ -223,10 +247,10 @@ static int indexer(lua_State *L)
 }
 
 const luaL_Reg bind_array[] = {
-    {"from", from_list}, {"totable", to_list}, {"range", range},      {"take", take},
-    {"which", which},    {"order", order},     {"join", join},        {"slice", slice},
-    {"entry", entry},    {"indexer", indexer}, {"nrows", count_rows}, {"ncols", count_columns},
-    {NULL, NULL}};
+    {"from", from_list},   {"totable", to_list},     {"range", range},   {"take", take},
+    {"which", which},      {"order", order},         {"locate", locate}, {"choose", choose},
+    {"join", join},        {"slice", slice},         {"entry", entry},   {"indexer", indexer},
+    {"nrows", count_rows}, {"ncols", count_columns}, {NULL, NULL}};
 
 /* lua/lincox/array.lua fills in the metatables. */
 void bind_open_arrays(lua_State *L)

@@ -1,11 +1,18 @@
 /* Reading the tables in which Lua describes a job, and filling those that describe its result. */
 #include "bind/bind.h"
 
+static int push_field(lua_State *L, int t, const char *key)
+{
+    if (t == 0)
+        bind_fail(L, "the table that should hold %s is missing", key);
+    return lua_getfield(L, t, key);
+}
+
 /* What these return stays alive, because the table holds it. */
 
 double spec_number(lua_State *L, int t, const char *key)
 {
-    lua_getfield(L, t, key);
+    push_field(L, t, key);
     double value = lua_tonumber(L, -1);
     lua_pop(L, 1);
     return value;
@@ -13,7 +20,7 @@ double spec_number(lua_State *L, int t, const char *key)
 
 bool spec_flag(lua_State *L, int t, const char *key)
 {
-    lua_getfield(L, t, key);
+    push_field(L, t, key);
     bool value = lua_toboolean(L, -1);
     lua_pop(L, 1);
     return value;
@@ -21,14 +28,14 @@ bool spec_flag(lua_State *L, int t, const char *key)
 
 const char *spec_string(lua_State *L, int t, const char *key)
 {
-    const char *value = lua_getfield(L, t, key) == LUA_TSTRING ? lua_tostring(L, -1) : NULL;
+    const char *value = push_field(L, t, key) == LUA_TSTRING ? lua_tostring(L, -1) : NULL;
     lua_pop(L, 1);
     return value;
 }
 
 int spec_choice(lua_State *L, int t, const char *key, const char *const names[])
 {
-    lua_getfield(L, t, key);
+    push_field(L, t, key);
     int choice = luaL_checkoption(L, lua_gettop(L), names[0], names);
     lua_pop(L, 1);
     return choice;
@@ -36,7 +43,7 @@ int spec_choice(lua_State *L, int t, const char *key, const char *const names[])
 
 Array *spec_array(lua_State *L, int t, const char *key)
 {
-    Array *array = lua_getfield(L, t, key) == LUA_TNIL ? NULL : array_check(L, lua_gettop(L));
+    Array *array = push_field(L, t, key) == LUA_TNIL ? NULL : array_check(L, lua_gettop(L));
     lua_pop(L, 1);
     return array;
 }
@@ -51,7 +58,7 @@ Array *spec_array_of(lua_State *L, int t, const char *key, size_t n)
 
 void *spec_handle(lua_State *L, int t, const char *key, const char *kind)
 {
-    void *object = lua_getfield(L, t, key) == LUA_TNIL ? NULL : handle_check(L, -1, kind);
+    void *object = push_field(L, t, key) == LUA_TNIL ? NULL : handle_check(L, -1, kind);
     lua_pop(L, 1);
     return object;
 }
@@ -59,7 +66,7 @@ void *spec_handle(lua_State *L, int t, const char *key, const char *kind)
 int spec_table(lua_State *L, int t, const char *key)
 {
     luaL_checkstack(L, 8, NULL);
-    if (lua_getfield(L, t, key) == LUA_TTABLE)
+    if (push_field(L, t, key) == LUA_TTABLE)
         return lua_gettop(L);
     lua_pop(L, 1);
     return 0;

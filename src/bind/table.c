@@ -2,6 +2,7 @@
 #include "bind/bind.h"
 
 #include "io/csv.h"
+#include "io/swc.h"
 
 /* { nrows, line, { name, numbers, text, problem }, ... }; text has false where it is missing */
 void table_push(lua_State *L, const Table *table)
@@ -35,6 +36,34 @@ void table_push(lua_State *L, const Table *table)
     }
 }
 
+const char **strings_check(lua_State *L, Arena *arena, int t, size_t n)
+{
+    luaL_checktype(L, t, LUA_TTABLE);
+    const char **strings = BIND_NEW(L, arena, const char *, n);
+    for (size_t i = 0; i < n; i++, lua_pop(L, 1))
+        if (lua_rawgeti(L, t, (lua_Integer)i + 1) == LUA_TSTRING)
+            strings[i] = lua_tostring(L, -1);
+    return strings;
+}
+
+/* The same layout as table_push gives. The table borrows its numbers and strings. */
+Table table_check(lua_State *L, Arena *arena, int t)
+{
+    Table table = {.nrows = (Index)spec_number(L, t, "nrows")};
+    table.ncolumns = (Index)lua_rawlen(L, t);
+    table.columns = BIND_NEW(L, arena, Column, table.ncolumns);
+    for (Index j = 0, top = lua_gettop(L); j < table.ncolumns; j++, lua_settop(L, top)) {
+        lua_rawgeti(L, t, j + 1);
+        Column *column = &table.columns[j];
+        column->name = spec_string(L, top + 1, "name");
+        if (spec_table(L, top + 1, "text"))
+            column->text = strings_check(L, arena, top + 2, table.nrows);
+        else
+            column->numbers = spec_array_of(L, top + 1, "numbers", table.nrows)->at;
+    }
+    return table;
+}
+
 static Text text_from(lua_State *L, Arena *arena)
 {
     Text text;
@@ -50,17 +79,48 @@ static int read_csv(lua_State *L)
     Arena *scratch = bind_scratch(L);
     const char *decimal = spec_string(L, 2, "decimal");
     size_t nknown = lua_rawlen(L, 3);
-    const char **known = BIND_NEW(L, scratch, const char *, nknown);
-    for (size_t k = 0; k < nknown; k++, lua_pop(L, 1)) {
-        luaL_argcheck(L, lua_rawgeti(L, 3, (lua_Integer)k + 1) == LUA_TSTRING, 3, "not a key");
-        known[k] = lua_tostring(L, -1);
-    }
+    const char **known = strings_check(L, scratch, 3, nknown);
     Text text = text_from(L, scratch);
     Table table;
     CsvOptions options = {known, nknown, *(decimal ? decimal : "")};
     bind_check(L, csv_parse(bind_context(L), scratch, &text, options, &table));
     table_push(L, &table);
     set_flag(L, "guessed_1252", text.guessed_1252);
+    return 1;
+}
+
+/* format_csv(table) -> text */
+static int format_csv(lua_State *L)
+{
+    Buffer out = {bind_scratch(L)};
+    Table table = table_check(L, out.arena, 1);
+    bind_check(L, csv_format(bind_context(L), &table, &out));
+    lua_pushlstring(L, out.bytes, out.length);
+    return 1;
+}
+
+/* read_swc(path, { encoding }) -> drawing, with id, type, radius and order by node */
+static int read_swc(lua_State *L)
+{
+    Arena *scratch = bind_scratch(L);
+    Text text = text_from(L, scratch);
+    Neuron neuron;
+    bind_check(L, swc_parse(bind_context(L), scratch, &text, &neuron));
+    drawing_push(L, neuron.drawing);
+    const char *names[] = {"id", "type", "radius", "order"};
+    const double *values[] = {neuron.id, neuron.type, neuron.radius, neuron.order};
+    for (size_t k = 0; k < COUNT_OF(names); k++) {
+        array_push_copy(L, values[k], neuron.drawing.nvertices);
+        lua_setfield(L, -2, names[k]);
+    }
+    return 1;
+}
+
+/* read_text(path, { encoding }) -> UTF-8 */
+static int read_text(lua_State *L)
+{
+    Text text = text_from(L, bind_scratch(L));
+    lua_pushlstring(L, text.bytes, text.length);
     return 1;
 }
 
@@ -73,4 +133,6 @@ static int key(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_table[] = {{"read_csv", read_csv}, {"key", key}, {NULL, NULL}};
+const luaL_Reg bind_table[] = {{"read_csv", read_csv}, {"format_csv", format_csv},
+                               {"read_swc", read_swc}, {"read_text", read_text},
+                               {"key", key},           {NULL, NULL}};

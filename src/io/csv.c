@@ -179,8 +179,9 @@ static Status read_body(Context *cx, Reader *r, Cells *cells, Table *out)
         if (skipped == NONE)
             skipped = r->first_quoted && r->nfilled == cells->width + 1;
         if (r->ncells - skipped < cells->named || r->nfilled - skipped > cells->width)
-            return FAIL(cx, STATUS_INVALID, "%s, line %d: %d cells where the header has %d; %s",
-                        r->text->name, r->first_line, r->ncells - skipped, cells->named,
+            return FAIL(cx, STATUS_INVALID,
+                        "%s, line %d: the header has %d cells, and this line %d; %s", r->text->name,
+                        r->first_line, cells->named, r->ncells - skipped,
                         r->ncells - skipped > cells->named
                             ? "quote any cell that holds the delimiter, such as a decimal comma"
                         : *r->at ? "complete or remove the line"

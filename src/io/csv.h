@@ -1,6 +1,7 @@
 /* Delimited text as people save it. */
 #pragma once
 
+#include "io/file.h"
 #include "io/table.h"
 #include "io/text.h"
 
@@ -13,6 +14,8 @@ typedef struct CsvOptions {
 } CsvOptions;
 
 Status csv_parse(Context *cx, Arena *arena, const Text *text, CsvOptions options, Table *out);
+
+Status csv_format(Context *cx, const Table *table, Buffer *out);
 
 /* Gives numbers to each column of text that holds nothing else, and a `problem` to the others. */
 Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter, char decimal);

@@ -103,6 +103,14 @@ static Status convert(Context *cx, Arena *arena, const char *bytes, size_t lengt
     return STATUS_OK;
 }
 
+/* A file that has shown some UTF-8 before its first bad byte is damaged, not in a code page. */
+static bool is_ascii(const char *bytes, size_t length)
+{
+    while (length > 0 && (unsigned char)bytes[length - 1] < 0x80)
+        length--;
+    return length == 0;
+}
+
 static Status unify_line_ends(Context *cx, Text *text)
 {
     char *s = text->bytes;
@@ -138,7 +146,7 @@ Status text_decode(Context *cx, Arena *arena, const char *name, const char *byte
     }
     encoding = encoding ? encoding : unmarked_utf16(bytes, length);
     Status status = convert(cx, arena, bytes, length, encoding ? encoding : "UTF-8", out);
-    if (status == STATUS_INVALID && !encoding) {
+    if (status == STATUS_INVALID && !encoding && is_ascii(out->bytes, out->length)) {
         out->guessed_1252 = true;
         status = convert(cx, arena, bytes, length, "WINDOWS-1252", out);
     }

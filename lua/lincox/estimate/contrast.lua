@@ -88,8 +88,8 @@ function estimate.min_contrast(data, options)
     local spec = search.spec(options, is_curve and data.metric or options.metric or "resistance")
     local curve = is_curve and data or curve_of_pattern(data, options)
     check_curve(curve, is_curve and options or {})
-    local X = curve._pattern
-    core.gp.check(spec.model.gp, X.network._handle)
+    local net = curve._network
+    core.gp.check(spec.model.gp, net._handle)
 
     local settings = { summary = curve.kind, rmin = options.rmin or 0,
         rmax = options.rmax or curve.r[#curve.r], p = options.p or 2, q = options.q or 1 / 4,
@@ -101,7 +101,7 @@ function estimate.min_contrast(data, options)
     local contrast = api.merge(settings, { r = curve.r:take(rows), on_k = curve.kind == "k" })
     local result = core.estimate.contrast(spec, contrast, curve.value:take(rows))
 
-    local state = search.outcome(spec, result, curve.intensity or #X / X.network.length)
+    local state = search.outcome(spec, result, curve.intensity or curve.n / net.length)
     return fit.new(api.merge(state, { method = "min_contrast", settings = settings, curve = curve,
-        _pattern = X, _contrast = contrast }))
+        _network = net, _contrast = contrast }))
 end

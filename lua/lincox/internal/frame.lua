@@ -86,6 +86,21 @@ function frame.find(f, name)
     end
 end
 
+-- Row i, whose columns also answer to their other spellings. `fallback` is asked for other names.
+function frame.row(f, i, fallback)
+    local row = {}
+    for name, column in pairs(f.columns) do
+        row[name] = frame.value(column, i)
+    end
+    return setmetatable(row, { __index = function(_, key)
+        local name = frame.find(f, key)
+        if name then
+            return frame.value(f.columns[name], i)
+        end
+        return fallback and fallback(key)
+    end })
+end
+
 -- `noun` is what the user calls a column here.
 function frame.get(f, name, noun)
     local own = frame.find(f, name)

@@ -33,6 +33,15 @@ function report.fail(format, ...)
 end
 core.runtime.on_failure(report.fail)
 
+-- A caught error without its place and function. Ctrl-C is not to be caught, and is raised again.
+function report.cause(message)
+    message = tostring(message)
+    if message:find("interrupted$") then
+        error(message, 0)
+    end
+    return (message:gsub("^[^\n]-:%d+: ", ""):gsub("^[%w_]+[.:][%w_]+: ", ""))
+end
+
 local function tell(kind, format, ...)
     local name = caller()
     local message = (name and name .. ": " or "") .. format:format(...)

@@ -18,12 +18,34 @@ local ROLES = {
     seg = { "seg", "segment" },
     tp = { "tp" },
     node = { "nodeid", "node", "treenodeid" },
-    id = { "id", "vertexid", "nodeid", "edgeid", "segmentid", "vertex", "node" },
+    id = { "id", "vertexid", "nodeid", "vertex", "node" },
+    edge = { "id", "edgeid", "segmentid" },
     from = { "from", "source", "u", "fromid", "fromnode", "start" },
     to = { "to", "target", "v", "toid", "tonode", "end" },
     x0 = { "x0" }, y0 = { "y0" }, z0 = { "z0" }, x1 = { "x1" }, y1 = { "y1" }, z1 = { "z1" },
     wkt = { "wkt", "geometry", "geom", "thegeom", "wktgeom" },
 }
+
+local TEXT = { csv = true, tsv = true, txt = true, tab = true, dat = true, xlsx = true, xls = true, gz = true }
+
+-- "folder", "text", "swc" or "gis", by the path.
+function sheet.format_of(path)
+    local kind, extension = core.system.kind(path), (path:match("%.(%w+)$") or "txt"):lower()
+    if not kind then
+        local remote = path:find("^%a+://") or path:find("^/vsi")
+        report.fail("cannot read %s: %s", path, remote and "lincox reads local files only; download it first"
+            or "No such file or directory")
+    end
+    return kind == "folder" and "folder" or TEXT[extension] and "text" or extension == "swc" and "swc" or "gis"
+end
+
+function sheet.check_gis_options(format, options)
+    if format ~= "gis" and options.layer then
+        report.fail("only GIS files have layers")
+    elseif format ~= "gis" and type(options.where) == "string" then
+        report.fail('only GIS files take SQL; give where as a table, such as { type = "primary" }')
+    end
+end
 
 -- Wraps a table as the C readers give it.
 function sheet.from(t, path)
@@ -56,6 +78,9 @@ end
 
 -- A file's name and a row's place in it, for messages.
 function Sheet:where(row)
+    if self.strict then
+        return ("%s[%d]"):format(self.path, row)
+    end
     return ("%s, %s %d"):format(self.path, self.line and "line" or "feature",
         self.line and self.line[row] or row)
 end
@@ -109,7 +134,7 @@ end
 -- A column as a frame holds it.
 function Sheet:values(column)
     if not column.text then
-        return column.numbers
+        return column.numbers or column.values
     end
     local list = { n = self.nrows }
     for i, text in ipairs(column.text) do
@@ -125,12 +150,31 @@ function Sheet:ids(column)
     return exact and column.numbers or self:values(column)
 end
 
+-- The lines or the points in a column of WKT, which is used up.
+function Sheet:shapes(column, lines)
+    local shapes, bad = core.gis.parse_wkt(column.text or {}, self.nrows, lines)
+    if not shapes then
+        report.fail('%s: "%s" is not valid WKT', self:where(bad), column.text[bad]:sub(1, 60))
+    end
+    self.used[column] = true
+    return shapes
+end
+
+-- Makes the sheet these rows of itself, as when a feature has several points.
+function Sheet:repeat_rows(indices)
+    for _, column in ipairs(self) do
+        column.numbers = column.numbers and column.numbers:take(indices)
+        column.text = column.text and frame.take_column(column.text, indices)
+    end
+    self.line, self.nrows = self.line and self.line:take(indices), #indices
+end
+
 -- A frame of the columns that were not used. Those named in `reserved` get a prefix.
 function Sheet:rest(reserved)
     local rest = frame.new()
     for _, column in ipairs(self) do
         if not self.used[column] then
-            local prefix = reserved[core.table.key(column.name)] and "source_" or ""
+            local prefix = reserved[column.name] and "source_" or ""
             frame.add(rest, prefix .. column.name, self:values(column))
         end
     end

@@ -112,7 +112,7 @@ function Field:at(X)
         return core.grid.values_at(self.sites._grid, self.value, X._places, self._smooth)
     end
     local nearest = core.network.nearest(self.network._handle, self.sites._places, X._places)
-    return core.array.join { core.array.from { 0 / 0 }, self.value }:take(nearest + 1)
+    return self.value:_take_or(nearest, 0 / 0)
 end
 
 -- The same field on a grid, if it is not on one.

@@ -14,12 +14,15 @@ local pattern = {
 ---`y` (and `z`) and its marks, through which its segment's attributes can be read too.
 ---@class Pattern
 ---@field network Network The network it is on.
----@field seg Array The segment of each point.
+---@field seg Array The segment of each point, by its number in the network's source.
 ---@field tp Array How far along its segment each lies, from 0 to 1.
 ---@field x Array The points' coordinates.
 ---@field y Array Likewise.
 ---@field z? Array Likewise, in 3D.
 ---@field marks string[] The names of its marks.
+---@field distance? Array If the events were snapped, how far each moved.
+---@field report? PlacingReport If they were read, what became of them.
+---@field left_out? Rows Those that are not in the pattern, with the reason and all their columns.
 ---@field cell? Array In a grid, the length of each site's cell.
 ---@field intensity? Field In a simulation, the field that drove it, if there was one.
 ---@field seed? integer In a random pattern, its seed.
@@ -54,33 +57,24 @@ function Pattern._lazy.marks(self)
     return { table.unpack(self._marks) }
 end
 
--- Gives points their second chances: a mark in another spelling, or an attribute.
-function Pattern._lazy._point_metatable(self)
-    local marks, attributes, seg = self._marks, self.network._attributes, self._places.seg
-    local metatable = { rows = setmetatable({}, { __mode = "k" }) }
-    function metatable.__index(point, key)
-        local mark = frame.find(marks, key)
-        if mark then
-            return rawget(point, mark)
-        end
-        local attribute = frame.find(attributes, key)
-        return attribute and frame.value(attributes.columns[attribute], seg[metatable.rows[point]])
-    end
-    return metatable
-end
-
 function Pattern:_item(i)
     if i < 1 or i > self._n then
         return nil
     end
-    local at, cell, metatable = self._coordinates, self.cell, self._point_metatable
-    local point = { seg = frame.value(self.seg, i), tp = self.tp[i], x = at.x[i], y = at.y[i],
-        z = self.network.dimension == 3 and at.z[i] or nil, cell = cell and cell[i] }
-    for name, column in pairs(self._marks.columns) do
-        point[name] = frame.value(column, i)
+    local point = frame.row(self._marks, i, function(key)
+        local attributes = self.network._attributes
+        local name = frame.find(attributes, key)
+        return name and frame.value(attributes.columns[name], self._places.seg[i])
+    end)
+    local at, cell = self._coordinates, self.cell
+    point.seg, point.tp, point.x, point.y = frame.value(self.seg, i), self.tp[i], at.x[i], at.y[i]
+    if self.network.dimension == 3 then
+        point.z = at.z[i]
     end
-    metatable.rows[point] = i
-    return setmetatable(point, metatable)
+    if cell then
+        point.cell = cell[i]
+    end
+    return point
 end
 
 ---Gives a mark of all the points: an array if it is numeric, and else a list.
@@ -159,6 +153,10 @@ function Pattern:_describe()
     for _, name in ipairs(self._marks) do
         lines[#lines + 1] = ("  %s: %s"):format(name, describe_mark(self._marks.columns[name]))
     end
+    lines[#lines + 1] = self.distance and #self > 0 and ("  snapped by a median of %s and at most %s"):format(
+        format.length(self.report.median_distance, net.unit), format.number(self.report.max_distance)) or nil
+    lines[#lines + 1] = self.left_out and #self.left_out > 0 and ("  %s left out"):format(
+        format.count(#self.left_out, "event")) or nil
     lines[#lines + 1] = self.seed and ("  seed %d%s"):format(self.seed,
         self.method and ", fields by the " .. self.method .. " method" or "")
     return table.concat(lines, "\n")

@@ -109,6 +109,8 @@ local function add_pattern(p, X, axes, options, style)
     elseif #levels > MOST_TYPES then
         report.fail("mark '%s' has %d values, and a legend holds %d", name, #levels, MOST_TYPES)
     end
+    local none = core.array.from {}
+    p[#p + 1] = name ~= "mark" and { x = none, y = none, label = name, is_heading = true } or nil
     for k = 1, #levels + 1 do
         local rows, level = codes:_with("==", k % (#levels + 1)):_which(), levels[k]
         local label = level == nil and "(missing)" or tostring(level)

@@ -105,14 +105,16 @@ local function draw_entries(pen, entries, x, y)
     local em = pen.em
     for k, layer in ipairs(entries) do
         local middle = y + (k - 0.5) * pen.leading
-        if layer.shape == "polygon" then
+        if layer.is_heading then
+            pen:text(layer.label, x + 0.6 * em, middle, { bold = true })
+        elseif layer.shape == "polygon" then
             pen:rectangle({ x = x, y = middle - 0.4 * em, width = 2.2 * em, height = 0.8 * em }, layer)
         elseif (layer.shape or "line") == "line" or layer.shape == "segments" then
             pen:stroke({ x, x + 2.2 * em }, { middle, middle }, layer)
         else
             pen:stroke({ x + 1.1 * em }, { middle }, api.merge(layer, { size = math.max(layer.size, 2) }))
         end
-        pen:text(layer.label, x + 2.7 * em, middle)
+        pen:text(layer.is_heading and "" or layer.label, x + 2.7 * em, middle)
     end
 end
 

@@ -1,0 +1,79 @@
+-- Writing results.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local contract = require "lincox.internal.contract"
+local export = require "lincox.io.export"
+local format = require "lincox.internal.format"
+local report = require "lincox.internal.report"
+local store = require "lincox.io.store"
+
+local lc = api.module("lc")
+
+-- GeoJSON means longitude and latitude unless it says otherwise, in this older way.
+local NO_CRS = '{\n"crs": { "type": "name", "properties": { "name": "LOCAL_CS[\\"plain coordinates\\"]" } },'
+
+local function csv(f)
+    return core.table.format_csv(export.table(f))
+end
+
+-- Each gives the bytes of a file, or nil if the format cannot hold the object.
+local FORMATS = { json = store.encode }
+
+function FORMATS.csv(object)
+    local f = export.frame(object)
+    return f and csv(f)
+end
+
+function FORMATS.geojson(object, name)
+    local layer = export.layer(object, name, true)
+    if layer and not layer.crs then
+        report.warn("the network has no coordinate system, so this GeoJSON is not in longitude and latitude")
+    end
+    local bytes = layer and core.gis.write("GeoJSON", { layer })
+    return bytes and (layer.crs and bytes or NO_CRS .. bytes:sub(2))
+end
+
+function FORMATS.gpkg(object, name)
+    local named = type(object) == "table" and not getmetatable(object) and object or { [name] = object }
+    local layers = {}
+    for k, key in ipairs(format.sorted_keys(named)) do
+        layers[k] = export.layer(named[key], contract.check(key, "string", "the name of a layer"))
+        if not layers[k] then
+            report.fail("a GeoPackage holds networks, patterns and fields, not %s", contract.describe(named[key]))
+        end
+    end
+    return layers[1] and core.gis.write("GPKG", layers)
+end
+
+---Writes an object in the format of the path's extension. The file appears whole or not at all.
+---
+---| Extension | Takes |
+---|---|---|
+---| `.csv` | a network, pattern, field, curve, test, table of rows, array or matrix |
+---| `.geojson` | a network, pattern or field, in longitude and latitude |
+---| `.gpkg` | the same, or a table of them by layer name, in the system that the network was read in |
+---| `.json` | a model, process, fit, curve, test or field, for `lc.read` to restore exactly |
+---| none | a network, as a folder with `vertices.csv` and `edges.csv` |
+---```lua
+---local crimes = lc.data.chicago()
+---lc.write(lc.summary.k(crimes), "k.csv")
+---lc.write({ streets = crimes.network, crimes = crimes }, "chicago.gpkg")
+---```
+---@param object any What to write.
+---@param path path Where.
+function lc.write(object, path)
+    local name, extension = path:match("([^/]*)%.(%w+)$")
+    if not extension and api.class_of(object) == "Network" then
+        local vertices, edges = export.folder(object)
+        vertices, edges = csv(vertices), csv(edges)
+        core.system.replace(lc.folder(path) .. "/vertices.csv", vertices)
+        core.system.replace(path .. "/edges.csv", edges)
+        return
+    end
+    local encode = FORMATS[(extension or ""):lower()]
+        or report.fail("cannot tell the format of %s; end it in .csv, .geojson, .gpkg or .json, or use lc.plot", path)
+    core.system.replace(path, encode(object, name)
+        or report.fail("a .%s file cannot hold %s; see help(lc.write)", extension, contract.describe(object)))
+end
+
+return lc.write
