@@ -5,7 +5,7 @@ C_FILES = $(shell find src tests scripts examples -name '*.[ch]')
 SANITIZE := -O2 -g -DLINCOX_PLAIN -fsanitize=address,undefined -fno-sanitize-recover=all \
             -fno-omit-frame-pointer
 
-.PHONY: test-programs test-sanitized
+.PHONY: test-programs test-sanitized fuzz
 .SECONDARY:
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/c/%.o $(LIBRARY_OBJECTS) | $(HOME_DIR)/lua
@@ -19,7 +19,25 @@ test: test-programs
 
 # Also covers the kernels as they run on processors without AVX.
 test-sanitized:
-	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test
+	@LSAN_OPTIONS=suppressions=$(CURDIR)/tests/leaks.txt:print_suppressions=0 \
+	    $(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test
+
+# `make -j2 fuzz` gives each fuzzer FUZZ_SECONDS, and keeps what they find under build/fuzz.
+FUZZ_SECONDS ?= 600
+FUZZERS := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/*.c))
+FUZZED := $(addprefix src/,base/arena.c base/context.c base/sort.c io/csv.c io/csv_numbers.c \
+    io/csv_write.c io/file.c io/number.c io/swc.c io/table.c io/text.c network/boxes.c \
+    network/graph.c network/network.c network/repair.c network/repair_cuts.c network/roster.c)
+
+$(BUILD)/fuzz/%: tests/fuzz/%.c $(FUZZED)
+	@mkdir -p $@-corpus
+	clang $(filter-out -fopenmp,$(LANGUAGE)) $(SANITIZE) -fsanitize=fuzzer $^ -lgsl -lm -o $@
+
+fuzz: $(FUZZERS:%=fuzz-%)
+
+fuzz-%: $(BUILD)/fuzz/%
+	$< -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -timeout=10 -verbosity=0 -print_final_stats=1 \
+	    -artifact_prefix=$<- $<-corpus tests/fuzz/seeds
 
 lint:
 	clang-format --dry-run --Werror $(C_FILES)
