@@ -6,6 +6,7 @@ local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
+local spacing = require "lincox.gp.spacing"
 
 local gp = api.module("gp")
 
@@ -47,7 +48,7 @@ end
 ---```lua
 ---print(lc.gp.exponential { s = 0.02 }:correlation { 0, 50, 100 })
 ---```
----@param t nonnegative|numbers The distances.
+---@param t distance|numbers The distances.
 ---@return number|Array
 function Process:correlation(t)
     self:_require_isotropy("this")
@@ -58,29 +59,34 @@ end
 ---```lua
 ---print(lc.gp.exponential { s = 0.02, sigma2 = 2 }:covariance(50))
 ---```
----@param t nonnegative|numbers The distances.
+---@param t distance|numbers The distances.
 ---@return number|Array
 function Process:covariance(t)
     return self.sigma2 * self:correlation(t)
-end
-
--- The distance at which the correlation has fallen to r.
-function Process:_distance_at(r)
-    local process = self.is_isotropic and self or { family = "exponential", s = self.kappa }
-    local low, high = -300, 300 -- powers of ten
-    for _ = 1, 5 do
-        local powers = core.array.range(low, high, 101)
-        local above = core.array.combine(r, "<", core.gp.correlation(process, 10 ^ powers)):sum()
-        low, high = powers[math.max(above, 1)], powers[math.min(above + 1, 101)]
-    end
-    return 10 ^ low
 end
 
 ---@class SeedOptions
 ---@field seed? integer By default the next from the script's stream.
 
 ---@class MethodOptions: SeedOptions
----@field method? "auto"|"dense" How to draw Gaussian fields.
+---@field method? "auto"|"dense"|"tree"|"mixture"|"spectral" How Gaussian fields are drawn. "auto" takes an
+---  exact method while that is cheap: "tree" for the exponential on a forest, "dense" up to 3,000 sites.
+---@field terms? count How many fields the mixture and spectral methods add up; by default 100.
+
+---Draws from the mixing distribution: the rates S for which the correlation is the mean of exp(-S t).
+---```lua
+---print(lc.gp.gamma { tau = 2, phi = 100 }:mixing(1000, { seed = 1 }):mean())
+---```
+---@param n count How many.
+---@param options? SeedOptions
+---@return Array
+function Process:mixing(n, options)
+    self:_require_isotropy("this")
+    if self.family == "dagum" and self.alpha > self.tau then
+        report.fail("no mixing distribution is known for dagum with alpha > tau")
+    end
+    return core.gp.mixing(self, n, seeds.take(options.seed))
+end
 
 ---@class FieldSamplerOptions: MethodOptions
 ---@field mean? surface Added to each field; by default 0.
@@ -96,10 +102,15 @@ end
 ---local sampler = lc.gp.exponential { s = 5 }:sampler(sites, { seed = 1 })
 ---print(sampler:draw(1), sampler:draw(2))
 ---```
----@param sites Pattern A grid, or any other points.
+---@param sites Pattern|Network A grid or any other points; or a network, to have a grid chosen.
 ---@param options? FieldSamplerOptions
 ---@return Sampler
 function Process:sampler(sites, options)
+    if api.class_of(sites) == "Network" then
+        sites = spacing.default_grid(self, sites)
+    elseif sites._grid then
+        spacing.check(self, sites)
+    end
     local mean = options.mean and field.evaluate(options.mean, sites, "mean")
     local handle, method = core.gp.sampler(sites.network._handle, sites._places, self, options)
     local provenance = gp._provenance(method, seeds.take(options.seed))
@@ -115,7 +126,7 @@ end
 ---local sites = lc.data.chicago().network:grid { density = 0.02 }
 ---print(lc.gp.exponential { s = 0.01 }:simulate(sites, { seed = 1 }))
 ---```
----@param sites Pattern A grid, or any other points.
+---@param sites Pattern|Network As for `Process:sampler`.
 ---@param options? FieldSamplerOptions
 ---@return Field
 function Process:simulate(sites, options)

@@ -25,7 +25,28 @@ static int correlation(lua_State *L)
     const Array *t = array_check(L, 2);
     luaL_argcheck(L, c.family->correlate, 1, "not isotropic");
     array_push_copy(L, t->at, t->n);
-    covariance_correlate(&c, array_check(L, -1)->at, t->n);
+    double *out = array_check(L, -1)->at;
+    for (size_t first = 0, batch = 4096; first < t->n; first += batch) {
+        bind_check(L, context_poll(bind_context(L)));
+        covariance_correlate(&c, out + first, MIN(batch, t->n - first));
+    }
+    return 1;
+}
+
+/* mixing(process, n, seed) -> array */
+static int mixing(lua_State *L)
+{
+    Covariance c = covariance_from(L, 1);
+    luaL_argcheck(L, c.family->mix, 1, "no mixture");
+    size_t n = luaL_checkinteger(L, 2);
+    Rng rng;
+    rng_open(&rng, (Stream){.seed = luaL_checkinteger(L, 3)});
+    double *out = array_new(L, n);
+    Context *cx = bind_context(L);
+    for (size_t i = 0; i < n; i++) {
+        bind_check(L, context_poll(cx));
+        out[i] = c.family->mix(c.p, &rng);
+    }
     return 1;
 }
 
@@ -61,8 +82,5 @@ static int draw(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_gp[] = {{"correlation", correlation},
-                            {"check", check},
-                            {"sampler", sampler},
-                            {"draw", draw},
-                            {NULL, NULL}};
+const luaL_Reg bind_gp[] = {{"correlation", correlation}, {"mixing", mixing}, {"check", check},
+                            {"sampler", sampler},         {"draw", draw},     {NULL, NULL}};

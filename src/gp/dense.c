@@ -80,8 +80,8 @@ Status dense_prepare(Context *cx, Arena *arena, Network *net, Places sites, Samp
     }
     if (n > MAX_DENSE)
         return FAIL(cx, STATUS_LIMIT,
-                    "%d sites are more than the dense method's limit of %d; use a coarser grid or "
-                    "method = \"spectral\"",
+                    "%d sites are more than the dense method's limit of %d; use a coarser grid, or "
+                    "method = \"spectral\" where it applies",
                     n, MAX_DENSE);
     *d = (Dense){n, row, NEW_ZEROED(arena, double, (size_t)n *n), true};
     TRY(arena_check(cx, arena));

@@ -1,11 +1,113 @@
 #include "gp/sampler.h"
 
+#include "base/parallel.h"
+
+enum { DEFAULT_TERMS = 100 };
+
+static bool can_mix(const Covariance *c)
+{
+    Rng rng;
+    rng_open(&rng, (Stream){0});
+    return c->family->mix && !isnan(c->family->mix(c->p, &rng));
+}
+
+static bool is_exponential(const Covariance *c)
+{
+    return c->family == family_named("exponential");
+}
+
+static Method choose_method(const Covariance *c, const Network *net, bool dense_is_cheap)
+{
+    if (net->is_forest && is_exponential(c))
+        return METHOD_TREE;
+    if (dense_is_cheap || !can_mix(c))
+        return METHOD_DENSE;
+    if (net->is_forest)
+        return METHOD_MIXTURE;
+    return c->metric == METRIC_RESISTANCE ? METHOD_SPECTRAL : METHOD_DENSE;
+}
+
+Status sampler_settle(Context *cx, const Network *net, bool dense_is_cheap, SamplerSpec *spec)
+{
+    const Covariance *c = &spec->covariance;
+    TRY(covariance_check(cx, c, net));
+    if (spec->method == METHOD_AUTO)
+        spec->method = choose_method(c, net, dense_is_cheap);
+    spec->terms = spec->terms > 0 ? spec->terms : DEFAULT_TERMS;
+
+    Method method = spec->method;
+    const char *problem = NULL;
+    if ((method == METHOD_TREE || method == METHOD_MIXTURE) && !net->is_forest)
+        problem = "needs a network without loops; use \"dense\" or \"spectral\"";
+    else if (method == METHOD_TREE && !is_exponential(c))
+        problem = "needs the exponential covariance; use \"mixture\"";
+    else if ((method == METHOD_MIXTURE || method == METHOD_SPECTRAL) && !can_mix(c))
+        problem = "needs a mixing distribution, and none is known for dagum with alpha > tau; use "
+                  "\"dense\"";
+    else if (method == METHOD_SPECTRAL && c->metric == METRIC_GEODESIC && !net->is_forest)
+        problem = "needs the resistance metric; use \"dense\"";
+    return problem ? FAIL(cx, STATUS_INVALID, "that method %s", problem) : STATUS_OK;
+}
+
 Status sampler_build(Context *cx, Arena *arena, Network *net, Places sites, SamplerSpec spec,
                      Sampler *out)
 {
-    TRY(covariance_check(cx, &spec.covariance, net));
-    spec.method = METHOD_DENSE;
+    TRY(sampler_settle(cx, net, sites.n <= CHEAP_DENSE, &spec));
     *out = (Sampler){.spec = spec, .nsites = sites.n, .batch = 1};
     TRY(mesh_build(cx, arena, net, sites, &out->mesh));
-    return dense_prepare(cx, arena, net, sites, out);
+    switch (spec.method) {
+    case METHOD_TREE:
+    case METHOD_MIXTURE:
+        return tree_prepare(cx, arena, out);
+    case METHOD_SPECTRAL:
+        return spectral_prepare(cx, arena, net, out);
+    default:
+        return dense_prepare(cx, arena, net, sites, out);
+    }
+}
+
+typedef struct Wave {
+    const Sampler *sampler;
+    TermBlock draw_block;
+    Stream stream; /* of its first block */
+    double *memory;
+    size_t stride; /* for each block: its sum, then its workspace */
+} Wave;
+
+static Status run_block(Context *cx, void *shared, void *workspace, size_t k)
+{
+    const Wave *wave = shared;
+    Stream stream = wave->stream;
+    stream.block += k;
+    Rng rng;
+    rng_open(&rng, stream);
+    int nterms = MIN(LANES, wave->sampler->spec.terms - (int)stream.block * LANES);
+    double *sum = wave->memory + k * wave->stride;
+    wave->draw_block(wave->sampler, &rng, nterms,
+                     sum + LANES * batches_of(wave->sampler->mesh.nnodes, LANES), sum);
+    return STATUS_OK;
+}
+
+/* Blocks run in waves of one to a thread, and are added in order, so the threads do not show. */
+Status sampler_sum_terms(Context *cx, const Sampler *sampler, Stream stream, TermBlock draw_block,
+                         size_t rows, const Index *slot, double *out)
+{
+    SCOPED_ARENA(scratch);
+    const size_t nnodes = sampler->mesh.nnodes, nblocks = batches_of(sampler->spec.terms, LANES);
+    const size_t width = MIN((size_t)cx->threads, nblocks);
+    Wave wave = {sampler, draw_block, stream, .stride = LANES * (batches_of(nnodes, LANES) + rows)};
+    wave.memory = NEW(&scratch, double, width *wave.stride);
+    double *total = NEW_ZEROED(&scratch, double, nnodes);
+    TRY(arena_check(cx, &scratch));
+    for (size_t first = 0; first < nblocks; first += width) {
+        size_t count = MIN(width, nblocks - first);
+        wave.stream.block = (uint32_t)first;
+        TRY(parallel_run(cx, &(Job){.count = count, .shared = &wave, .run = run_block}));
+        for (size_t k = 0; k < count; k++)
+            vector_add_scaled(total, 1, wave.memory + k * wave.stride, nnodes);
+    }
+    double scale = sqrt(sampler->spec.covariance.sigma2 / sampler->spec.terms);
+    for (Index i = 0; i < sampler->nsites; i++)
+        out[i] = scale * total[slot[i]];
+    return STATUS_OK;
 }

@@ -33,6 +33,14 @@ struct Sampler {
                    double *out);
 };
 
+/* Sites up to which the dense set-up takes a fraction of a second. */
+enum { CHEAP_DENSE = 3000 };
+
+/* Replaces METHOD_AUTO by an exact method if there is a cheap one, fills in the terms, and checks
+ * that the method suits the covariance and the network. */
+Status sampler_settle(Context *cx, const Network *net, bool dense_is_cheap, SamplerSpec *spec);
+
+/* May be called from a parallel loop, once it has been called outside with the same method. */
 Status sampler_build(Context *cx, Arena *arena, Network *net, Places sites, SamplerSpec spec,
                      Sampler *out);
 
@@ -44,3 +52,13 @@ static inline double sampler_variance(const Sampler *sampler, Index site)
 
 /* The methods. Each completes a sampler that has its spec and mesh. */
 Status dense_prepare(Context *cx, Arena *arena, Network *net, Places sites, Sampler *sampler);
+Status tree_prepare(Context *cx, Arena *arena, Sampler *sampler); /* and the mixture */
+Status spectral_prepare(Context *cx, Arena *arena, Network *net, Sampler *sampler);
+
+/* Writes the sum of nterms <= LANES independent fields of variance 1, one number for each node. */
+typedef void (*TermBlock)(const Sampler *sampler, Rng *rng, int nterms, double *work, double *sum);
+
+/* Draws a field as the scaled sum of the spec's terms. A block's workspace has `rows` of LANES
+ * numbers, and site i takes its number slot[i]. */
+Status sampler_sum_terms(Context *cx, const Sampler *sampler, Stream stream, TermBlock draw_block,
+                         size_t rows, const Index *slot, double *out);

@@ -14,6 +14,9 @@ local contract = {
 ---A finite number, 0 or more.
 ---@alias nonnegative number
 
+---A number from 0 to infinity.
+---@alias distance number
+
 ---A number from 0 to 1.
 ---@alias fraction number
 
@@ -72,6 +75,7 @@ local checkers = {
     integer = number_where("a whole number", math.tointeger),
     positive = number_where("a positive number", function(x) return x > 0 and x end),
     nonnegative = number_where("a number, 0 or more", function(x) return x >= 0 and x end),
+    distance = { wanted = "a distance", accept = function(x) return type(x) == "number" and x >= 0 and x or nil end },
     fraction = number_where("a number from 0 to 1", function(x) return x >= 0 and x <= 1 and x end),
     count = number_where("a whole number from 1 to a billion", function(x)
         return x >= 1 and x <= 1e9 and math.tointeger(x)
