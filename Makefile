@@ -63,7 +63,11 @@ $(HOME_DIR)/gis.so: $(call objects,$(GIS_SOURCES)) $(PLUGIN_OBJECTS) | $(HOME_DI
 
 include tests/tests.mk
 
-bench: all
+$(BUILD)/bench/floors: $(BUILD)/obj/scripts/bench/floors.o $(LIBRARY_OBJECTS)
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LUA_LIBS) $(LIBS) -o $@
+
+bench: all $(BUILD)/bench/floors
 	$(BUILD)/lincox scripts/bench/all.lua $(ONLY)
 
 clean:

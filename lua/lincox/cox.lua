@@ -115,7 +115,7 @@ end
 ---```lua
 ---print(lc.cox.lgcp { rho = 1, gp = lc.gp.exponential { s = 0.02 } }:pcf { 0, 50 })
 ---```
----@param r nonnegative|numbers The distances.
+---@param r distance|numbers The distances.
 ---@return number|Array
 function Model:pcf(r)
     return moment(self, "pcf", r)
@@ -125,7 +125,7 @@ end
 ---```lua
 ---print(lc.cox.lgcp { rho = 1, gp = lc.gp.exponential { s = 0.02 } }:k(50))
 ---```
----@param r nonnegative|numbers The distances.
+---@param r distance|numbers The distances.
 ---@return number|Array
 function Model:k(r)
     return moment(self, "k", r)
@@ -146,5 +146,6 @@ function Model:_describe()
 end
 
 require "lincox.cox.simulate"
+require "lincox.cox.theory"
 
 return cox

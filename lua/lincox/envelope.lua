@@ -5,6 +5,7 @@ local intensity = require "lincox.cox.intensity"
 local plan = require "lincox.summary.plan"
 local rank = require "lincox.envelope.rank"
 local report = require "lincox.internal.report"
+local simulate = require "lincox.cox.simulate"
 
 local envelope = api.module("envelope")
 
@@ -36,7 +37,7 @@ function envelope.test(X, model, options)
     end
     rank.check(options, nsim)
     options.metric = options.metric or model.metric
-    local sampler = model:sampler(X.network, { seed = options.seed, grid = options.grid, method = options.method })
+    local sampler = model:sampler(X.network, simulate.options(options))
     local rho = type(sampler._rho) ~= "number" and sampler._rho or nil
     options.intensity = rho
     local settings = plan.make(X, wanted, options)

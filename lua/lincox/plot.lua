@@ -81,7 +81,7 @@ local function add_panels(figure, items, options, depth)
     end
     for _, group in ipairs(groups) do
         if group.sort == "list" then
-            add_panels(figure, group[1], api.merge(options, { labels = false }), depth + 1)
+            add_panels(figure, group[1], api.merge(options, { labels = {} }), depth + 1)
         elseif group.sort == "test" then
             local panels, title = charts.envelope(group[1])
             table.move(panels, 1, #panels, #figure + 1, figure)

@@ -1,7 +1,7 @@
 -- What the benchmarks share: timing, the peer's times, and the rows of the report.
 local lc = require "lincox"
 
-local bench = { FOLDER = arg[0]:match("(.*)/") }
+local bench = { FOLDER = arg[0]:match("(.*)/"), BUILD = arg[-1]:match("(.*)/") }
 
 local function quote(text)
     return "'" .. tostring(text):gsub("'", "'\\''") .. "'"

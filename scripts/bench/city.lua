@@ -1,12 +1,13 @@
 -- A generated road network with the proportions of Western Australia's: 1.3 segments to a vertex,
 -- half of them in a dense core of 100 m blocks, and blocks that grow to kilometres outside it.
 local lc = require "lincox"
+local bench = require "bench"
 
 local city = {}
 
 -- Writes about n segments as vertices.csv and edges.csv, unless that was done before.
 function city.folder(n)
-    local folder = lc.folder(("%s/bench/city-%d"):format(arg[-1]:match("(.*)/") or ".", n))
+    local folder = lc.folder(("%s/bench/city-%d"):format(bench.BUILD, n))
     if io.open(folder .. "/edges.csv") then
         return folder
     end

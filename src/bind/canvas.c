@@ -46,9 +46,9 @@ static int clip(lua_State *L)
 /* stroke(canvas, x, y, { shape, colour, opacity, size, dashes }) */
 static int stroke(lua_State *L)
 {
-    static const char *const SHAPES[] = {"line",     "segments", "polygon", "circle",
-                                         "triangle", "square",   "diamond", "plus",
-                                         "cross",    "wedge",    NULL};
+    static const char *const SHAPES[] = {"line",   "segments", "bars",   "polygon",
+                                         "circle", "triangle", "square", "diamond",
+                                         "plus",   "cross",    "wedge",  NULL};
     Sheet *sheet = handle_check(L, 1, "canvas");
     const Array *x = array_check(L, 2), *y = array_check(L, 3),
                 *dashes = spec_array(L, 4, "dashes");

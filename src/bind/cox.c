@@ -50,6 +50,18 @@ static int k(lua_State *L)
     return 1;
 }
 
+/* log_product_density(model, network, places) -> number, less the logarithms of the intensities */
+static int log_product_density(lua_State *L)
+{
+    Model model = isotropic_model_from(L, 1);
+    Network *net = network_check(L, 2);
+    Places points = places_check(L, bind_scratch(L), net, 3);
+    double value;
+    bind_check(L, model_log_product_density(bind_context(L), &model, net, points, &value));
+    lua_pushnumber(L, value);
+    return 1;
+}
+
 /* simulator{ network, model, rho, grid, method, terms } -> simulator, the method chosen */
 static int simulator(lua_State *L)
 {
@@ -77,5 +89,9 @@ static int draw(lua_State *L)
     return sample.residual ? 2 : 1;
 }
 
-const luaL_Reg bind_cox[] = {
-    {"pcf", pcf}, {"k", k}, {"simulator", simulator}, {"draw", draw}, {NULL, NULL}};
+const luaL_Reg bind_cox[] = {{"pcf", pcf},
+                             {"k", k},
+                             {"log_product_density", log_product_density},
+                             {"simulator", simulator},
+                             {"draw", draw},
+                             {NULL, NULL}};

@@ -23,3 +23,7 @@ void model_pcf(const Model *model, double *t, size_t n);
 
 /* K(r), the integral of the pair correlation from 0, to about ten digits. Quickest if r ascends. */
 Status model_k(Context *cx, const Model *model, const double *r, size_t n, double *k);
+
+/* The logarithm of the product density of the points, divided by their intensities. */
+Status model_log_product_density(Context *cx, const Model *model, Network *net, Places points,
+                                 double *out);

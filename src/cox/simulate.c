@@ -1,10 +1,13 @@
 #include "cox/simulate.h"
 
+/* Thinning factors a new matrix for each pattern, so that pays for fewer sites than on a grid. */
+enum { CHEAP_DENSE_PARENTS = 300 };
+
 typedef struct Cox {
     Model model;
     Network *network;
     Pieces pieces;
-    Sampler fields;
+    Sampler fields; /* when thinning, at no sites */
 } Cox;
 
 /* Lane 0 of a replicate places its points, and lane k draws its k-th field. */
@@ -75,6 +78,36 @@ static Status draw_poisson(Context *cx, Arena *arena, const Simulator *simulator
     return poisson_draw(cx, arena, cox->pieces, &(double){1}, &rng, &out->points);
 }
 
+/* How many parents an ICP has for each point that it keeps. */
+static double parents_per_point(const Model *model)
+{
+    return pow(1 + 2 * model->gp.sigma2, model->h / 2.0);
+}
+
+/* The ICP as it is defined: the fields are drawn at the parents themselves. */
+static Status draw_by_thinning(Context *cx, Arena *arena, const Simulator *simulator, Stream first,
+                               Index n, Sample *out)
+{
+    const Cox *cox = simulator->state;
+    SCOPED_ARENA(scratch);
+    Rng rng;
+    open_points(&rng, first, 0);
+    Places parents;
+    Sampler sampler;
+    TRY(poisson_draw(cx, &scratch, cox->pieces, &(double){parents_per_point(&cox->model)}, &rng,
+                     &parents));
+    double *squares = NEW(&scratch, double, parents.n);
+    TRY(sampler_build(cx, &scratch, cox->network, parents, cox->fields.spec, &sampler));
+    TRY(draw_fields(cx, &cox->model, &sampler, first, 1, squares));
+    Place *kept = NULL;
+    Index count = 0;
+    for (Index i = 0; i < parents.n; i++)
+        if (squares[i] < 40 && rng_uniform(&rng) < exp(-squares[i])) /* no uniform is below e^-40 */
+            TRY(APPEND(cx, arena, kept, count, parents.at[i]));
+    out->points = (Places){kept, count};
+    return STATUS_OK;
+}
+
 Status cox_simulator(Context *cx, Arena *arena, Network *net, CoxSpec *spec, Simulator *out)
 {
     Cox *cox = NEW(arena, Cox, 1);
@@ -86,9 +119,18 @@ Status cox_simulator(Context *cx, Arena *arena, Network *net, CoxSpec *spec, Sim
         return STATUS_OK;
 
     SamplerSpec fields = {spec->model.gp, spec->method, spec->terms};
-    TRY(sampler_build(cx, arena, net, spec->grid->sites, fields, &cox->fields));
-    out->draw = draw_on_grid;
-    out->batch = cox->fields.batch;
+    if (spec->grid) {
+        TRY(sampler_build(cx, arena, net, spec->grid->sites, fields, &cox->fields));
+        out->draw = draw_on_grid;
+        out->batch = cox->fields.batch;
+    } else {
+        double parents = 0;
+        for (size_t k = 0; k < cox->pieces.n; k++)
+            parents += cox->pieces.at[k].mass * parents_per_point(&cox->model);
+        TRY(sampler_settle(cx, net, parents <= CHEAP_DENSE_PARENTS, &fields));
+        TRY(sampler_build(cx, arena, net, (Places){0}, fields, &cox->fields));
+        out->draw = draw_by_thinning;
+    }
     spec->method = cox->fields.spec.method;
     return STATUS_OK;
 }

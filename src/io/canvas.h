@@ -7,6 +7,7 @@
 typedef enum Shape {
     SHAPE_LINE,     /* through the points; NaN breaks it */
     SHAPE_SEGMENTS, /* between each pair of points */
+    SHAPE_BARS,     /* the same with square ends, which reach no farther than the points */
     SHAPE_POLYGON,
     /* a marker at each point */
     SHAPE_CIRCLE,

@@ -109,11 +109,12 @@ static void stroke(void *canvas, const Stroke *s)
     cairo_set_line_width(cr, s->size);
     cairo_set_line_cap(cr, s->shape == SHAPE_SEGMENTS ? CAIRO_LINE_CAP_ROUND : CAIRO_LINE_CAP_BUTT);
     cairo_set_dash(cr, s->dashes, s->ndashes, 0);
+    bool in_pairs = s->shape == SHAPE_SEGMENTS || s->shape == SHAPE_BARS;
     for (size_t i = 0; i < s->n; i++) {
         bool missing = isnan(s->x[i]) || isnan(s->y[i]);
-        if (s->shape == SHAPE_SEGMENTS && i % (2 * (size_t)SEGMENTS_PER_PATH) == 0)
+        if (in_pairs && i % (2 * (size_t)SEGMENTS_PER_PATH) == 0)
             cairo_stroke(cr);
-        if (missing || (s->shape == SHAPE_SEGMENTS && i % 2 == 0))
+        if (missing || (in_pairs && i % 2 == 0))
             cairo_new_sub_path(cr);
         if (!missing && s->shape >= SHAPE_CIRCLE)
             draw_marker(cr, s->shape, bounded(s->x[i]), bounded(s->y[i]), s->size);

@@ -35,7 +35,8 @@ describe("a picture", function()
     it("can be made of every kind of object, and no two are alike", function()
         local seen = {}
         for _, what in ipairs { X.network, X, simulation, simulation.intensity, { simulation.intensity, X },
-            fit, fit.curve, fit.model, fit.model.gp, { lc.summary.f(X), lc.summary.k(X) }, T.path(1),
+            fit, fit.curve, fit.model, fit.model.gp, { lc.summary.f(X), lc.summary.k(X) },
+            { { { x = { 1, 2 }, y = { 3, 4 } } }, { X } }, T.path(1),
             T.points(T.loop(), {}), T.loop():field(3), { x = { 1, 2 }, y = { 0 / 0, 1 / 0 } } } do
             local text = svg(what):gsub("surface%d+", "")
             assert.is_nil(seen[text])

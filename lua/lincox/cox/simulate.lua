@@ -7,20 +7,48 @@ local grid = require "lincox.network.grid"
 local intensity = require "lincox.cox.intensity"
 local pattern = require "lincox.network.pattern"
 local seeds = require "lincox.internal.seeds"
+local spacing = require "lincox.gp.spacing"
 
 local simulate = {}
 
 local Model = api.class("Model")
 
 ---@class SimulationOptions: MethodOptions
----@field grid? grid Where the Gaussian fields are drawn; they are constant on its cells.
+---@field grid? grid Where the Gaussian fields are drawn; they are constant on its cells. By default it has
+---  the spacing of `Process:spacing`, and an ICP needs none.
+---@field tolerance? positive For that default spacing.
+
+local AFFORDABLE_PARENTS = 250000
+
+-- Nil for a Poisson process, and for an ICP whose parents are few enough to be thinned.
+local function sites_for(model, net, rho, options)
+    if not model.gp then
+        return nil
+    elseif options.grid then
+        return spacing.check(model.gp, grid.resolve(net, options.grid))
+    end
+    local expected = intensity.total(net, rho)
+    if model.kind == "icp" and not options.tolerance then
+        local parents = expected / model:selection_probability()
+        if parents <= math.max(AFFORDABLE_PARENTS, 5 * net.nsegments) then
+            return nil
+        end
+    end
+    return spacing.default_grid(model.gp, net, options.tolerance, expected)
+end
 
 local function cox_simulator(model, net, options)
     local rho = intensity.on(net, model.rho, "rho")
-    local sites = model.gp and grid.resolve(net, options.grid or { spacing = net.length / 2000 })
+    local sites = sites_for(model, net, rho, options)
     local handle, method = core.cox.simulator { network = net._handle, model = model,
-        rho = intensity.spec(rho), grid = sites and sites._grid, method = options.method }
+        rho = intensity.spec(rho), grid = sites and sites._grid, method = options.method, terms = options.terms }
     return { _handle = handle, _rho = rho, grid = sites, method = model.gp and method }
+end
+
+-- Those of a caller's options that Model:sampler takes.
+function simulate.options(options)
+    return { seed = options.seed, grid = options.grid, method = options.method, terms = options.terms,
+        tolerance = options.tolerance }
 end
 
 -- For each kind of model that is no Cox process, what makes its simulator.

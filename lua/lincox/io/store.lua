@@ -98,7 +98,7 @@ CLASSES.Pattern = {
 
 CLASSES.Field = {
     fields = "sites:Pattern value:Array name:string method?:string exact?:boolean seed?:integer "
-        .. "bandwidth?:positive _smooth?:boolean",
+        .. "bandwidth?:positive _smooth?:boolean _formula?:table",
     restore = function(state)
         assert(#state.value == #state.sites, "a field's values do not match its sites")
         return field.new(state.sites, state.value, state)

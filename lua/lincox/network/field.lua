@@ -7,7 +7,11 @@ local frame = require "lincox.internal.frame"
 local grid = require "lincox.network.grid"
 local report = require "lincox.internal.report"
 
-local field = {}
+local field = {
+    -- By name: function(terms, X), for the fields that know a formula for themselves. The terms, in the
+    -- field's `_formula` with that `name`, are data, so that such a field can be saved.
+    formulas = {},
+}
 
 local Network = api.class("Network")
 
@@ -108,6 +112,8 @@ function Field:at(X)
     self.network:_require_same(X.network, "X")
     if X == self.sites then
         return self.value
+    elseif self._formula then
+        return field.formulas[self._formula.name](self._formula, X)
     elseif self.sites._grid then
         return core.grid.values_at(self.sites._grid, self.value, X._places, self._smooth)
     end

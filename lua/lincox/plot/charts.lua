@@ -15,6 +15,8 @@ local charts = {}
 ---@field x numbers Its points.
 ---@field y numbers Likewise.
 ---@field label? string Its name in the legend.
+---@field xlabel? string For its panel's axis.
+---@field ylabel? string Likewise.
 ---@field colour? integer As 0xRRGGBB.
 ---@field width? positive In points.
 ---@field dashed? boolean Whether it is dashed.
@@ -37,6 +39,7 @@ local function add_series(p, series, k)
     if #series.x ~= #series.y then
         report.fail("a series has %d x and %d y", #series.x, #series.y)
     end
+    p.xlabel, p.ylabel = series.xlabel or p.xlabel, series.ylabel or p.ylabel
     p[#p + 1] = { x = series.x, y = series.y, label = series.label, size = series.width or 1.2,
         colour = (series.colour or palette.distinct(k)) & 0xFFFFFF,
         dashes = series.dashed and palette.DASHES[1] or nil }
@@ -95,7 +98,7 @@ function charts.panel(items, options)
             label = p.poisson.kind == "third_order" and "under the model" or "Poisson" })
     end
     p.xlabel = p.xlabel or kind and "r"
-    p.ylabel = curve.SYMBOLS[kind] or kind
+    p.ylabel = p.ylabel or curve.SYMBOLS[kind] or kind
     return p
 end
 

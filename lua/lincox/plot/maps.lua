@@ -72,12 +72,17 @@ local function add_field(p, f, axes, options)
     local from = core.network.locate(net._handle, { seg = cells.seg, tp = cells.from })
     local to = core.network.locate(net._handle, { seg = cells.seg, tp = cells.to })
     local widths = options.style == "width" and { 0.4 * line_width(net), 9 * line_width(net) }
+    local first = #p + 1
     by_level(p, f.value:take(cells.site), title, options, function(rows, t)
         p[#p + 1] = { x = interleave(from[axes[1]]:take(rows), to[axes[1]]:take(rows)),
             y = interleave(from[axes[2]]:take(rows), to[axes[2]]:take(rows)), shape = "segments",
             colour = widths and palette.STREET or palette.ramp(t),
             size = widths and widths[1] + t * (widths[2] - widths[1]) or 2.6 * line_width(net) }
     end)
+    -- Round ends close the gaps at bends, but let later colours spill over their neighbours.
+    for k = first, widths and 0 or #p do
+        p[#p + 1] = api.merge(p[k], { shape = "bars" })
+    end
     p.scale.widths, p.scale.colour = widths, palette.STREET
 end
 
