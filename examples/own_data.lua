@@ -11,10 +11,10 @@ print(events)
 print(events.left_out)
 
 local fit = lc.estimate.min_contrast(events, { model = "lgcp" })
-local simulation = fit.model:simulate(streets, { seed = 1 })
+local hotspots = lc.estimate.density(events)
 print(fit)
 
-lc.write({ streets = streets, events = events, simulation = simulation }, folder .. "/results.gpkg")
+lc.write({ streets = streets, events = events, hotspots = hotspots }, folder .. "/results.gpkg")
 lc.write(fit, folder .. "/fit.json")
-lc.plot({ { events }, { fit } }, folder .. "/results.png")
+lc.plot({ { hotspots, events }, { fit } }, folder .. "/results.png")
 print("results are in " .. folder)

@@ -1,21 +1,104 @@
--- Monte Carlo tests of a model against a pattern.
+-- Monte Carlo tests of a pattern against a model, or against random labelling.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local contract = require "lincox.internal.contract"
+local frame = require "lincox.internal.frame"
 local intensity = require "lincox.cox.intensity"
+local pattern = require "lincox.network.pattern"
 local plan = require "lincox.summary.plan"
 local rank = require "lincox.envelope.rank"
 local report = require "lincox.internal.report"
+local seeds = require "lincox.internal.seeds"
 local simulate = require "lincox.cox.simulate"
 
 local envelope = api.module("envelope")
 
----@alias summary "k"|"pcf"|"f"|"g"|"j"
+local MOST_SIMULATIONS = 1e6
 
----@class EnvelopeOptions: RankOptions, RangeOptions, SimulationOptions, KernelOptions, WeightOptions, WeightedOptions
----@field summary? summary|summary[] The functions to compare; by default `{ "f", "g", "j" }`.
+---A summary function by name, or one of your own. Yours gets a pattern and the distances, and returns a
+---number, numbers or a curve, of the same length each time. It runs on one core.
+---@alias summary "k"|"pcf"|"f"|"g"|"j"|function
+
+---@class MonteCarloOptions: RankOptions, RangeOptions, KernelOptions, WeightOptions, WeightedOptions, SeedOptions
+---@field summary? summary|summary[] The functions to compare.
 ---@field nsim? count How many simulations; by default 999.
+---@field grid? grid The sites of F.
+
+---@class EnvelopeOptions: MonteCarloOptions, SimulationOptions
+---@field summary? summary|summary[] The functions to compare; by default `{ "f", "g", "j" }`.
 ---@field metric? metric By default the model's, or "resistance".
 ---@field grid? grid Where the model's fields are drawn, and the sites of F.
+---@field intensity? intensity|boolean What all patterns are reweighted by. By default the model's rho if it
+---  varies; false for nothing.
+
+local function split_summaries(option)
+    local all, built_in, seen = type(option) == "table" and option or { option }, {}, {}
+    for _, summary in ipairs(all) do
+        if seen[summary] then
+            report.fail("summary names %s twice", contract.describe(summary))
+        end
+        seen[summary], built_in[#built_in + 1] = true, type(summary) == "string" and summary or nil
+    end
+    if #all == 0 then
+        report.fail("summary must name at least one function")
+    end
+    return all, built_in
+end
+
+-- The rows of a summary in Lua, one after another, and its distances.
+local function lua_curves(summary, X, draw, nsim, r)
+    local rows, own_r = {}, nil
+    for i = 0, nsim do
+        local result = summary(i == 0 and X or draw(i), r)
+        if api.class_of(result) == "Curve" then
+            own_r, result = own_r or result.r, result.value
+        end
+        rows[i + 1] = contract.check(type(result) == "number" and { result } or result, "numbers",
+            "what a summary gives")
+        if #rows[i + 1] ~= #rows[1] or #rows[1] == 0 then
+            report.fail("a summary gave %d values for the data and %d for simulation %d", #rows[1], #rows[i + 1], i)
+        end
+        core.runtime.progress("simulating", i / nsim)
+    end
+    local n = #rows[1]
+    return core.array.join(rows), own_r or n == #r and r or core.array.range(1, n, n)
+end
+
+-- `null` has the `seed`, the C `simulator`, `draw(i)` and `data` for summaries in Lua, and for those in C
+-- the pattern `points`, perhaps `others`, and perhaps `rho`.
+local function run(null, options)
+    local nsim, X = options.nsim or 999, null.points
+    local all, built_in = split_summaries(options.summary)
+    if nsim > MOST_SIMULATIONS then
+        report.fail("nsim must be at most a million, got %d", nsim)
+    end
+    rank.check(options, nsim)
+    local settings = plan.make(X, built_in, api.merge(options, { intensity = null.rho or false, to = null.others }))
+    local r, from_c = settings.r, nil
+    if #built_in > 0 then
+        local notes
+        from_c, notes = core.envelope.curves({ plan = settings.handle, simulator = null.simulator, nsim = nsim,
+            points = X._places, others = null.others and null.others._places,
+            rho = null.rho and intensity.spec(null.rho) or nil }, null.seed)
+        if settings.has_pairs then
+            plan.warn(X, r[#r], notes, null.others)
+        elseif null.data == X and core.network.distinct(X.network._handle, X._places) < #X then
+            report.warn("some events coincide, which alone can reject a model by G or J; X:jitter spreads them")
+        end
+    end
+
+    local blocks, distances, layout, taken = {}, {}, {}, 0
+    for k, summary in ipairs(all) do
+        if type(summary) == "function" then
+            blocks[k], distances[k] = lua_curves(summary, null.data, null.draw, nsim, r)
+        else
+            blocks[k], distances[k], taken = core.array.columns(from_c, taken + 1, #r), r, taken + #r
+        end
+        layout[k] = { name = type(summary) == "string" and summary or "summary" .. k, n = #distances[k] }
+    end
+    return rank.test(core.array.join(blocks, nsim + 1), layout, options,
+        { r = core.array.join(distances), seed = null.seed, metric = settings.metric, unit = X.network.unit })
+end
 
 ---Tests a model by a global envelope around the summaries of its simulations. If the model was fitted
 ---to the same events, the test is conservative: it rejects less often than alpha says.
@@ -23,32 +106,81 @@ local envelope = api.module("envelope")
 ---local crimes = lc.data.chicago()
 ---local poisson = lc.cox.poisson { rho = #crimes / crimes.network.length }
 ---print(lc.envelope.test(crimes, poisson, { nsim = 99, seed = 1 }))
+---print(lc.envelope.test(crimes, poisson, { nsim = 99, summary = function(X) return X.y:mean() end }))
 ---```
 ---@param X Pattern The events.
----@param model Model|Fit The model, or a fit that holds it.
+---@param model Model The model.
 ---@param options? EnvelopeOptions
 ---@return Test
 function envelope.test(X, model, options)
-    model = model.model or model
-    local nsim, wanted = options.nsim or 999, options.summary or { "f", "g", "j" }
-    wanted = type(wanted) == "table" and wanted or { wanted }
-    if #wanted == 0 then
-        report.fail("summary must name at least one function")
+    options.summary, options.metric = options.summary or { "f", "g", "j" }, options.metric or model.metric
+    local sampler, rho = model:sampler(X.network, simulate.options(options)), options.intensity
+    if rho == true or rho == nil then
+        rho = (rho or type(sampler._rho) ~= "number") and sampler._rho
+    elseif rho then
+        rho = intensity.on(X.network, rho, "intensity")
     end
-    rank.check(options, nsim)
-    options.metric = options.metric or model.metric
-    local sampler = model:sampler(X.network, simulate.options(options))
-    local rho = type(sampler._rho) ~= "number" and sampler._rho or nil
-    options.intensity = rho
-    local settings = plan.make(X, wanted, options)
-    local curves = core.envelope.curves({ plan = settings.handle, simulator = sampler._handle,
-        nsim = nsim, points = X._places, rho = rho and intensity.spec(rho) }, sampler.seed)
-    local layout, r = {}, {}
-    for k, name in ipairs(wanted) do
-        layout[k], r[k] = { name = name, n = #settings.r }, settings.r
+    return run({ seed = sampler.seed, simulator = sampler._handle, draw = sampler._draw, data = X, points = X,
+        rho = rho }, options)
+end
+
+---@class LabellingOptions: MonteCarloOptions
+---@field mark? string The mark that is shuffled; it may be left out if there is only one.
+---@field from? number|string|boolean The type whose events are summarized; summaries in Lua need none.
+---@field to? number|string|boolean Makes K and the pair correlation cross-type, from `from` to this.
+---@field summary? summary|summary[] The functions to compare; by default "k". One in Lua gets all events.
+
+local function types_of(X, column, name, options)
+    local types, levels = {}, frame.levels(column)
+    for i = 1, #X do
+        local value = frame.value(column, i)
+        types[i] = value ~= nil and (value == options.from and 1 or value == options.to and 2) or 0
     end
-    return rank.test(curves, layout, options, { r = core.array.join(r), seed = sampler.seed,
-        metric = settings.metric, unit = X.network.unit })
+    types = core.array.from(types)
+    for code, option in ipairs { "from", "to" } do
+        if options[option] ~= nil and types:_with("==", code):sum() == 0 then
+            for k, level in ipairs(levels) do
+                levels[k] = tostring(level)
+            end
+            report.fail("%s must be a value of %s%s, got %s; %s", option, name, code == 2 and " other than from" or "",
+                contract.describe(options[option]), report.suggest(options[option], levels))
+        end
+    end
+    return types
+end
+
+---Tests whether a mark is independent of where the events are, by shuffling it among them.
+---```lua
+---print(lc.envelope.labelling(lc.data.chicago(), { from = "theft", to = "damage", nsim = 99, seed = 1 }))
+---```
+---@param X Pattern The events.
+---@param options LabellingOptions
+---@return Test
+function envelope.labelling(X, options)
+    if not options.mark and #X.marks ~= 1 then
+        report.fail("say which mark to shuffle; %s", report.suggest("", X.marks))
+    end
+    options.summary = options.summary or "k"
+    local column, name = frame.get(X._marks, options.mark or X.marks[1], "mark")
+    for _, summary in ipairs((select(2, split_summaries(options.summary)))) do
+        if options.from == nil then
+            report.fail("summary %q needs from, the type of the events to summarize", summary)
+        elseif options.to ~= nil and summary ~= "k" and summary ~= "pcf" then
+            report.fail("only K and the pair correlation are cross-type; leave out to for %q", summary)
+        end
+    end
+    local types, seed = types_of(X, column, name, options), seeds.take(options.seed)
+    local function of_type(code) return X:take(types:_with("==", code):_which()) end
+    local function draw(i)
+        local marks = api.merge(X._marks, { columns = api.merge(X._marks.columns) })
+        marks.columns[name] = frame.take_column(column, core.array.random("order", seed, i, #X))
+        return pattern.new(X.network, X._places, { _marks = marks })
+    end
+    local null = { seed = seed, draw = draw, data = X, points = options.from ~= nil and of_type(1) or X,
+        others = options.to ~= nil and of_type(2) or nil,
+        simulator = core.envelope.labelling { network = X.network._handle, places = X._places, type = types } }
+    options.to = nil
+    return run(null, options)
 end
 
 return envelope

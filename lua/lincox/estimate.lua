@@ -1,6 +1,10 @@
 -- Estimators, one to a file.
 local api = require "lincox.internal.api"
 
+require "lincox.estimate.bootstrap"
 require "lincox.estimate.contrast"
+require "lincox.estimate.density"
+require "lincox.estimate.likelihood"
+require "lincox.estimate.poisson"
 
 return api.module("estimate")

@@ -37,7 +37,8 @@ Status circuit_factor(Context *cx, Circuit *c, const double *conductance, const 
 /* Replaces x by the solution of A y = x. Both are by node; `spare` has room for n. */
 void circuit_solve(const Circuit *c, double *x, double *spare);
 
-/* The same for LANES right-hand sides, stored by column: x[position[node]][lane]. */
+/* The same for one or LANES right-hand sides that are stored by column: x[position[node]]. */
+void circuit_solve_ordered(const Circuit *c, double *x);
 void circuit_solve_lanes(const Circuit *c, double (*x)[LANES]);
 
 /* Turns standard normals into draws with covariance A^-1, stored by column. */

@@ -48,12 +48,17 @@ SWEEP sweep_down(const Circuit *c, double *x, size_t lanes, bool colouring)
     }
 }
 
+void circuit_solve_ordered(const Circuit *c, double *x)
+{
+    sweep_up(c, x, 1);
+    sweep_down(c, x, 1, false);
+}
+
 void circuit_solve(const Circuit *c, double *x, double *spare)
 {
     for (Index v = 0; v < c->n; v++)
         spare[c->position[v]] = x[v];
-    sweep_up(c, spare, 1);
-    sweep_down(c, spare, 1, false);
+    circuit_solve_ordered(c, spare);
     for (Index v = 0; v < c->n; v++)
         x[v] = spare[c->position[v]];
 }

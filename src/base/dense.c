@@ -69,3 +69,14 @@ Status dense_eigen(Context *cx, double *a, Index n, double *values)
         return FAIL(cx, STATUS_NO_CONVERGENCE, "the eigendecomposition did not converge");
     return context_poll(cx);
 }
+
+bool dense_invert_small(double *a, int n)
+{
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', n, a, n) != 0 ||
+        LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', n, a, n) != 0)
+        return false;
+    for (int j = 0; j < n; j++)
+        for (int k = 0; k < j; k++)
+            a[k * n + j] = a[j * n + k];
+    return true;
+}

@@ -205,6 +205,18 @@ static int slice(lua_State *L)
     return 1;
 }
 
+/* columns(matrix, first, n) -> a matrix of those columns */
+static int columns(lua_State *L)
+{
+    const Array *m = array_check(L, 1);
+    size_t first = luaL_checkinteger(L, 2) - 1, n = luaL_checkinteger(L, 3);
+    luaL_argcheck(L, first <= m->ncols && n <= m->ncols - first, 3, "out of range");
+    double *out = matrix_new(L, m->nrows, n);
+    for (size_t i = 0; i < m->nrows; i++)
+        memcpy(out + i * n, m->at + i * m->ncols + first, n * sizeof *out);
+    return 1;
+}
+
 /* entry(a, i) -> the i-th number in storage order, or nil */
 static int entry(lua_State *L)
 {
@@ -247,10 +259,10 @@ static int indexer(lua_State *L)
 }
 
 const luaL_Reg bind_array[] = {
-    {"from", from_list},   {"totable", to_list},     {"range", range},   {"take", take},
-    {"which", which},      {"order", order},         {"locate", locate}, {"choose", choose},
-    {"join", join},        {"slice", slice},         {"entry", entry},   {"indexer", indexer},
-    {"nrows", count_rows}, {"ncols", count_columns}, {NULL, NULL}};
+    {"from", from_list},  {"totable", to_list},  {"range", range},         {"take", take},
+    {"which", which},     {"order", order},      {"locate", locate},       {"choose", choose},
+    {"join", join},       {"slice", slice},      {"columns", columns},     {"entry", entry},
+    {"indexer", indexer}, {"nrows", count_rows}, {"ncols", count_columns}, {NULL, NULL}};
 
 /* lua/lincox/array.lua fills in the metatables. */
 void bind_open_arrays(lua_State *L)

@@ -1,6 +1,8 @@
 /* Arithmetic on arrays, their summaries, and random ones. */
 #include "bind/bind.h"
 
+#include "base/dense.h"
+
 typedef enum Operator { ADD, SUB, MUL, DIV, POW, MOD, IDIV, LEAST, MOST, EQ, LT, LE } Operator;
 static const char *const OPERATORS[] = {"+",   "-",   "*",  "/", "^",  "%", "//",
                                         "min", "max", "==", "<", "<=", NULL};
@@ -129,6 +131,32 @@ static int sum_by(lua_State *L)
     return 1;
 }
 
+/* product(a, b, inner) -> the matrix product by rows, as an array; `inner` is the shared length */
+static int product(lua_State *L)
+{
+    const Array *a = array_check(L, 1), *b = array_check(L, 2);
+    size_t inner = luaL_checkinteger(L, 3);
+    luaL_argcheck(L, inner > 0 && a->n % inner == 0 && b->n % inner == 0, 3,
+                  "does not divide both");
+    size_t nrows = a->n / inner, ncols = b->n / inner;
+    double *out = array_new(L, nrows * ncols);
+    vector_fill(out, nrows * ncols, 0);
+    for (size_t i = 0; i < nrows; i++)
+        for (size_t k = 0; k < inner; k++)
+            vector_add_scaled(out + i * ncols, a->at[i * inner + k], b->at + k * ncols, ncols);
+    return 1;
+}
+
+/* inverse(a, n) -> that of a symmetric n by n matrix, or nil if it is not positive definite */
+static int inverse(lua_State *L)
+{
+    const Array *a = array_check(L, 1);
+    size_t n = luaL_checkinteger(L, 2);
+    luaL_argcheck(L, n > 0 && a->n == n * n, 2, "not its order");
+    array_push_copy(L, a->at, a->n);
+    return dense_invert_small(array_check(L, -1)->at, (int)n);
+}
+
 /* random(kind, seed, replicate, n) */
 static int random_array(lua_State *L)
 {
@@ -151,11 +179,7 @@ static int random_array(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_array_math[] = {{"combine", combine},
-                                    {"apply", apply},
-                                    {"sum", sum},
-                                    {"limits", limits},
-                                    {"quantile", quantile},
-                                    {"sum_by", sum_by},
-                                    {"random", random_array},
-                                    {NULL, NULL}};
+const luaL_Reg bind_array_math[] = {
+    {"combine", combine},     {"apply", apply},   {"sum", sum},         {"limits", limits},
+    {"quantile", quantile},   {"sum_by", sum_by}, {"product", product}, {"inverse", inverse},
+    {"random", random_array}, {NULL, NULL}};

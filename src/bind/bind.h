@@ -7,6 +7,8 @@
 
 #include "cox/model.h"
 #include "cox/poisson.h"
+#include "estimate/loglinear.h"
+#include "estimate/search.h"
 #include "io/file.h"
 #include "io/table.h"
 #include "summary/kernel.h"
@@ -114,17 +116,21 @@ Covariance covariance_from(lua_State *L, int t);
 Model model_from(lua_State *L, int t);
 Model isotropic_model_from(lua_State *L, int t);
 Intensity intensity_from(lua_State *L, int t); /* { constant } or { grid, values } */
+Design design_from(lua_State *L, int t);
+Basis basis_from(lua_State *L, Arena *arena, int t);
+SearchSpec search_from(lua_State *L, int t);
+void fit_push(lua_State *L, Fit *fit);
 void table_push(lua_State *L, const Table *table);
 Table table_check(lua_State *L, Arena *arena, int t);
 const char **strings_check(lua_State *L, Arena *arena, int t,
                            size_t n); /* NULL where there is none */
 
-extern const char *const METHOD_NAMES[], *const METRIC_NAMES[];
+extern const char *const METHOD_NAMES[], *const METRIC_NAMES[], *const WEIGHTING_NAMES[];
 
 /* Each binding's functions. */
 extern const luaL_Reg bind_array[], bind_array_math[], bind_canvas[], bind_cox[], bind_envelope[],
-    bind_estimate[], bind_gis[], bind_gp[], bind_json[], bind_repair[], bind_grid[], bind_network[],
-    bind_runtime[], bind_summary[], bind_system[], bind_table[];
+    bind_estimate[], bind_gis[], bind_gp[], bind_intensity[], bind_json[], bind_repair[],
+    bind_grid[], bind_network[], bind_runtime[], bind_summary[], bind_system[], bind_table[];
 
 /* Pushes the core module, with a new runtime behind it. */
 void bind_open_core(lua_State *L, const char *home);

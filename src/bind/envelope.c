@@ -2,6 +2,7 @@
 #include "bind/bind.h"
 
 #include "envelope/curves.h"
+#include "envelope/labelling.h"
 #include "envelope/rank.h"
 
 /* curves({ plan, simulator, nsim, points, [others], [rho] }, seed)
@@ -29,6 +30,19 @@ static int curves(lua_State *L)
     return 2;
 }
 
+/* labelling{ network, places, type } -> simulator */
+static int labelling(lua_State *L)
+{
+    const Network *net = spec_handle(L, 1, "network", "network");
+    int places = spec_table(L, 1, "places");
+    Handle *handle = handle_new(L, "simulator", sizeof(Simulator), 1);
+    Labelling *made = BIND_NEW(L, &handle->arena, Labelling, 1);
+    made->events = places_check(L, &handle->arena, net, places);
+    made->type = spec_array_of(L, 1, "type", made->events.n)->at;
+    *(Simulator *)handle->object = labelling_simulator(net, made);
+    return 1;
+}
+
 /* rank(matrix, { type, alternative, alpha }) -> { p, lower, upper, central, undefined } */
 static int rank(lua_State *L)
 {
@@ -51,4 +65,5 @@ static int rank(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_envelope[] = {{"curves", curves}, {"rank", rank}, {NULL, NULL}};
+const luaL_Reg bind_envelope[] = {
+    {"curves", curves}, {"labelling", labelling}, {"rank", rank}, {NULL, NULL}};

@@ -1,6 +1,7 @@
 /* Networks, places on them, and distances. */
 #include "bind/bind.h"
 
+#include "network/mesh.h"
 #include "network/nearest.h"
 
 Network *network_check(lua_State *L, int index)
@@ -160,6 +161,24 @@ static int vertex_places(lua_State *L)
     return 1;
 }
 
+/* distinct(network, places) -> how many different places they are */
+static int distinct(lua_State *L)
+{
+    const Network *net = network_check(L, 1);
+    Arena *scratch = bind_scratch(L);
+    Places places = places_check(L, scratch, net, 2);
+    Mesh mesh;
+    bind_check(L, mesh_build(bind_context(L), scratch, net, places, &mesh));
+    bool *seen = BIND_NEW(L, scratch, bool, mesh.nnodes);
+    Index count = 0;
+    for (Index i = 0; i < places.n; i++) {
+        count += !seen[mesh.node[i]];
+        seen[mesh.node[i]] = true;
+    }
+    lua_pushinteger(L, count);
+    return 1;
+}
+
 /* distances(network, from, to, { metric }) -> matrix */
 static int distances(lua_State *L)
 {
@@ -186,7 +205,7 @@ static int nearest(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_network[] = {{"build", build},         {"drawing", drawing},
-                                 {"locate", locate},       {"spread", spread},
-                                 {"distances", distances}, {"vertex_places", vertex_places},
-                                 {"nearest", nearest},     {NULL, NULL}};
+const luaL_Reg bind_network[] = {
+    {"build", build},     {"drawing", drawing},     {"locate", locate},
+    {"spread", spread},   {"distances", distances}, {"vertex_places", vertex_places},
+    {"nearest", nearest}, {"distinct", distinct},   {NULL, NULL}};

@@ -4,6 +4,8 @@
 #include "summary/scales.h"
 #include "summary/summary.h"
 
+const char *const WEIGHTING_NAMES[] = {"auto", "exact", "shells", NULL};
+
 Events events_check(lua_State *L, Arena *arena, const Network *net, int t)
 {
     Events events = {places_check(L, arena, net, spec_table(L, t, "places")), NULL};
@@ -23,7 +25,6 @@ Kernel kernel_from(lua_State *L, int t)
 static int plan(lua_State *L)
 {
     static const char *const SUMMARIES[] = {"k", "pcf", "f", "g", "j", NULL};
-    static const char *const WEIGHTINGS[] = {"auto", "exact", "shells", NULL};
     Network *net = spec_handle(L, 1, "network", "network");
     const Array *r = spec_array_of(L, 1, "r", ANY_LENGTH);
     int wanted = spec_table(L, 1, "wanted"), sites = spec_table(L, 1, "sites");
@@ -32,7 +33,7 @@ static int plan(lua_State *L)
     *p = (SummaryPlan){.metric = metric_check(L, net, 1),
                        .r = r->at,
                        .nr = r->n,
-                       .weighting = spec_choice(L, 1, "weights", WEIGHTINGS),
+                       .weighting = spec_choice(L, 1, "weights", WEIGHTING_NAMES),
                        .kernel = kernel_from(L, 1),
                        .rho_min = spec_number(L, 1, "rho_min"),
                        .weighted = spec_flag(L, 1, "weighted")};

@@ -2,6 +2,21 @@
 
 #include "base/bounds.h"
 
+Status intensity_at_events(Context *cx, Arena *arena, const Intensity *rho, Places events,
+                           const double **out)
+{
+    double *values = NEW(arena, double, events.n);
+    TRY(arena_check(cx, arena));
+    for (Index i = 0; i < events.n; i++) {
+        values[i] = intensity_at(rho, events.at[i]);
+        if (!(values[i] > 0))
+            return FAIL(cx, STATUS_INVALID,
+                        "the intensity is %g at an event, where it must be positive", values[i]);
+    }
+    *out = values;
+    return STATUS_OK;
+}
+
 static Stretch stretch_of(const Grid *grid, Index segment, Index k)
 {
     return grid ? grid_stretch(grid, segment, k) : (Stretch){0, 0, 1};

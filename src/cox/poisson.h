@@ -16,6 +16,10 @@ static inline double intensity_at(const Intensity *rho, Place place)
     return rho->grid ? rho->values[grid_site(rho->grid, place)] : rho->constant;
 }
 
+/* The intensity at each event, where it must be positive. */
+Status intensity_at_events(Context *cx, Arena *arena, const Intensity *rho, Places events,
+                           const double **out);
+
 typedef struct Piece {
     Index segment;
     Index site;          /* whose factor applies here */

@@ -76,10 +76,22 @@ Index grid_site(const Grid *grid, Place place)
     return grid_stretch(grid, place.segment, MIN(k, count - 1)).site;
 }
 
+Between grid_between(const Grid *grid, Place place)
+{
+    Index steps = grid_stretches(grid, place.segment) - 1;
+    Index k = MIN((Index)(place.tp * steps), steps - 1);
+    return (Between){grid_stretch(grid, place.segment, k).site,
+                     grid_stretch(grid, place.segment, k + 1).site, place.tp * steps - k};
+}
+
 double grid_interpolate(const Grid *grid, const double *values, Place place)
 {
+    if (!grid->centred) {
+        Between b = grid_between(grid, place);
+        return (1 - b.fraction) * values[b.before] + b.fraction * values[b.after];
+    }
     Index site = grid_site(grid, place), count = grid_stretches(grid, place.segment);
-    if (!grid->centred || count < 3)
+    if (count < 3)
         return values[site];
     Index first = grid->first[place.segment];
     Index middle = MAX(first + 1, MIN(site, first + count - 2));

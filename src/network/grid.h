@@ -43,7 +43,16 @@ Stretch grid_stretch(const Grid *grid, Index segment, Index k);
 /* The site whose cell holds the place. */
 Index grid_site(const Grid *grid, Place place);
 
-/* A positive function that is known at the sites of a centred grid, at any place. Its logarithm
- * is taken as linear within a cell, with the gentler of the two nearest slopes, so smooth trends
- * are followed to second order and jumps stay jumps. */
+/* A place lies `fraction` of the way from one site to the next. */
+typedef struct Between {
+    Index before, after;
+    double fraction;
+} Between;
+
+/* For a grid with vertices. */
+Between grid_between(const Grid *grid, Place place);
+
+/* A function that is known at the sites, at any place. On a grid with vertices it is linear between
+ * them. On a centred one its logarithm is linear within a cell, with the gentler of the two nearest
+ * slopes, so that smooth trends are followed to second order and jumps stay jumps. */
 double grid_interpolate(const Grid *grid, const double *values, Place place);

@@ -96,3 +96,51 @@ describe("an envelope test", function()
         assert.is_true(result.upper:max() < math.huge)
     end)
 end)
+
+describe("other envelopes", function()
+    local X = T.chicago
+    local poisson = lc.cox.poisson { rho = #X / X.network.length }
+
+    it("test one side only", function()
+        local simulated = T.list(19, function(i) return { i } end)
+        local greater = lc.envelope.rank({ 20 }, simulated, { alternative = "greater" })
+        assert.same({ 0.05, -math.huge, 19 }, { greater.p, greater.lower[1], greater.upper[1] })
+        assert.equal(1, lc.envelope.rank({ 20 }, simulated, { alternative = "less", type = "area" }).p)
+    end)
+
+    it("take summaries in Lua, which see the same patterns as those in C", function()
+        local function k(Y, r) return lc.summary.k(Y, { r = r }) end
+        local test = lc.envelope.test(X, poisson, { summary = { k, "g", "k", function(Y) return #Y end },
+            nsim = 19, seed = 1, rmax = 50 })
+        T.close(test.parts[1].central, test.parts.k.central)
+        assert.same({ 116 }, test.parts[4].observed:totable())
+        T.fails("values for the data", lc.envelope.test, X, poisson, { summary = function(Y) return Y.x end })
+    end)
+
+    it("carry a fit's intensity through", function()
+        local trend = lc.estimate.poisson(X, { degree = 1 })
+        local test = lc.envelope.test(X, trend, { summary = "k", r = { 60 }, nsim = 400, seed = 1 })
+        T.close(test.observed, lc.summary.k(X, { r = { 60 }, intensity = trend }).value, 1e-3)
+        T.close(test.central[1], 60, 0, 4 * (test.upper[1] - test.lower[1]) / 3.92 / math.sqrt(400))
+    end)
+
+    it("shuffle marks alike in C and in Lua", function()
+        local function cross(Y, r)
+            return lc.summary.k(Y:where { mark = "theft" }, { to = Y:where { mark = "damage" }, r = r })
+        end
+        local test = lc.envelope.labelling(X, { from = "theft", to = "damage", summary = { "k", cross },
+            nsim = 39, seed = 1, rmax = 80 })
+        T.close(test.parts[2].upper, test.parts[1].upper)
+        T.fails("did you mean 'theft'", lc.envelope.labelling, X, { from = "thief" })
+    end)
+
+    it("reject marks that depend on the place", function()
+        local Y = X.network:points { seg = X.seg, tp = X.tp, west = X.x:map(function(x) return x // 500 end) }
+        assert.is_true(lc.envelope.labelling(Y, { from = 0, to = 1, nsim = 99, seed = 1,
+            alternative = "less" }).rejected)
+    end)
+
+    it("warn that coincident events distort G", function()
+        T.contains(T.told(lc.envelope.test, T.dendrite, lc.cox.poisson { rho = 0.3 }, { nsim = 19 }), "coincide")
+    end)
+end)

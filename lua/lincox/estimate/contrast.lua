@@ -11,14 +11,15 @@ local summary = require "lincox.summary"
 local estimate = api.module("estimate")
 
 ---@class SecondOrderOptions: SearchOptions, WeightOptions
+---@field rmin? nonnegative The least distance used; by default 0.
 ---@field rmax? positive The greatest distance used. By default that of the curve, or for a pattern
 ---  the default of `summary.k`.
 ---@field metric? metric By default that of the curve, or "resistance".
 ---@field intensity? intensity The model's rho, by which the events are reweighted. By default it is
----  constant, and estimated by the number of events over the length.
+---  constant, and estimated by the number of events over the length. A fit from `estimate.poisson` may
+---  stand here, and the result then has its coefficients, with errors corrected for clustering.
 
 ---@class ContrastOptions: SecondOrderOptions
----@field rmin? nonnegative The least distance used; by default 0.
 ---@field p? positive The power of the differences; by default 2.
 ---@field q? positive The power to which both curves are raised first; by default 1/4.
 ---@field match_smoothing? boolean Smooths the model's pair correlation just as the estimate was, which
@@ -86,6 +87,7 @@ end
 function estimate.min_contrast(data, options)
     local is_curve = api.class_of(data) == "Curve"
     local spec = search.spec(options, is_curve and data.metric or options.metric or "resistance")
+    fit.require_isotropy(spec)
     local curve = is_curve and data or curve_of_pattern(data, options)
     check_curve(curve, is_curve and options or {})
     local net = curve._network
@@ -93,7 +95,8 @@ function estimate.min_contrast(data, options)
 
     local settings = { summary = curve.kind, rmin = options.rmin or 0,
         rmax = options.rmax or curve.r[#curve.r], p = options.p or 2, q = options.q or 1 / 4,
-        bandwidth = curve.bandwidth, edge = curve.edge, weights = curve._weights }
+        bandwidth = curve.bandwidth, edge = curve.edge, reweighted = curve.intensity and true,
+            weights = curve._weights }
     if curve.kind == "pcf" then
         settings.match_smoothing = options.match_smoothing ~= false
     end
@@ -101,7 +104,6 @@ function estimate.min_contrast(data, options)
     local contrast = api.merge(settings, { r = curve.r:take(rows), on_k = curve.kind == "k" })
     local result = core.estimate.contrast(spec, contrast, curve.value:take(rows))
 
-    local state = search.outcome(spec, result, curve.intensity or curve.n / net.length)
-    return fit.new(api.merge(state, { method = "min_contrast", settings = settings, curve = curve,
-        _network = net, _contrast = contrast }))
+    return fit.second_order(spec, result, curve.intensity or curve.n / net.length,
+        { method = "min_contrast", settings = settings, curve = curve, _network = net, _contrast = contrast })
 end

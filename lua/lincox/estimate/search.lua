@@ -90,7 +90,7 @@ local function describe_bound(name, side, spec)
             side > 0 and "is far beyond the distances used" or "shrank to nothing")
     elseif name == "sigma2" then
         return side < 0 and "sigma2 ran to its lower bound: there is no clustering to fit"
-            or "sigma2 ran to its upper bound: the data are more clustered than this model can be"
+            or "sigma2 ran to its upper bound: the data ask for more clustering than this model has, or do not fix it"
     end
     return ("%s ran to its %s bound"):format(name, side > 0 and "upper" or "lower")
 end

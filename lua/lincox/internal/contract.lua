@@ -6,6 +6,7 @@ local report = require "lincox.internal.report"
 
 local contract = {
     metatables = {}, -- of each class of objects, by name; other classes are tables of options
+    converters = {}, -- by class: gives the object of that class that another stands for, or nil
 }
 
 ---A finite number above 0.
@@ -183,7 +184,10 @@ local function compile(type_name)
         local function accept(x) return x == word and x or nil end
         return { wanted = type_name, accept = accept, words = { word } }
     elseif metatable then
-        local function accept(x) return getmetatable(x) == metatable and x or nil end
+        local function accept(x)
+            local convert = contract.converters[type_name]
+            return getmetatable(x) == metatable and x or convert and convert(x) or nil
+        end
         return { wanted = with_article(type_name), accept = accept }
     elseif type_name:find("|") then
         return union(type_name)

@@ -104,6 +104,10 @@ function FRAMES.Rows(rows)
     return rows._frame
 end
 
+function FRAMES.Intervals(intervals)
+    return intervals.rows._frame
+end
+
 function FRAMES.Array(array)
     return frame.add(frame.new(), "value", array)
 end

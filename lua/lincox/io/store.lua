@@ -98,7 +98,7 @@ CLASSES.Pattern = {
 
 CLASSES.Field = {
     fields = "sites:Pattern value:Array name:string method?:string exact?:boolean seed?:integer "
-        .. "bandwidth?:positive _smooth?:boolean _formula?:table",
+        .. "bandwidth?:positive _smooth?:boolean _formula?:table _trend?:table _events?:table",
     restore = function(state)
         assert(#state.value == #state.sites, "a field's values do not match its sites")
         return field.new(state.sites, state.value, state)
@@ -155,7 +155,8 @@ CLASSES.Rows = {
 
 CLASSES.Fit = {
     fields = "model:Model parameters:table method:string objective:number converged:boolean at_bound:table "
-        .. "warnings:table settings:table curve?:Curve _network:Network _search?:table _contrast?:table",
+        .. "warnings:table settings:table curve?:Curve _network:Network _search?:table _contrast?:table "
+        .. "loglik?:number aic?:number intensity?:Field terms?:table _beta?:Array _covariance?:Array",
 }
 
 local function each_field(class)

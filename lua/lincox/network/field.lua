@@ -15,7 +15,8 @@ local field = {
 
 local Network = api.class("Network")
 
----Values at sites. Any other place takes the value of its nearest site. The operators `+ - * / ^`
+---Values at sites. Any other place takes the value of its nearest site, except that fitted
+---intensities and densities are interpolated. The operators `+ - * / ^`
 ---take a field and a number, or two fields on the same sites.
 ---@class Field
 ---@field value Array One for each site.
@@ -26,9 +27,11 @@ local Network = api.class("Network")
 ---@field exact? boolean Whether that method is exactly Gaussian.
 ---@field seed? integer Its seed.
 ---@field bandwidth? number For a kernel density, its bandwidth.
+---@field leave_one_out? Array For a kernel density, its value at each event without that event. It is
+---  worked out on first use.
 local Field, metatable = api.class("Field")
 
--- With `_smooth` in the state, a positive field on a centred grid is interpolated in its cells.
+-- With `_smooth` in the state, a field on a grid is interpolated between its sites.
 function field.new(sites, value, state)
     state = state or {}
     state.sites, state.value, state.network = sites, value, sites.network

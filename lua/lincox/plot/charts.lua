@@ -97,7 +97,8 @@ function charts.panel(items, options)
         table.insert(p, 1, { x = p.poisson.r, y = p.poisson.poisson, size = 0.8, colour = palette.STREET,
             label = p.poisson.kind == "third_order" and "under the model" or "Poisson" })
     end
-    p.xlabel = p.xlabel or kind and "r"
+    local net = items[1]._network
+    p.xlabel = p.xlabel or kind and axis_label(net and net.unit)
     p.ylabel = p.ylabel or curve.SYMBOLS[kind] or kind
     return p
 end

@@ -113,7 +113,7 @@ function plan.make(X, wanted, options)
     end
     if has_spacing then
         settings.sites = (wants.f or wants.j) and sites_of(X, options.grid)._places or nil
-        settings.rho_min = options.intensity and least_intensity(X, options.intensity)
+        settings.rho_min = options.intensity and least_intensity(X, options.intensity) or nil
     end
     settings.handle = core.summary.plan(settings)
     return settings

@@ -1,0 +1,88 @@
+/* Estimating intensities: log-linear trends and kernel densities. */
+#include "bind/bind.h"
+
+#include "estimate/heat.h"
+
+/* { grid, terms }, the terms being one array */
+Design design_from(lua_State *L, int t)
+{
+    const Grid *grid = spec_handle(L, t, "grid", "grid");
+    const Array *terms = spec_array_of(L, t, "terms", ANY_LENGTH);
+    size_t nterms = grid ? terms->n / grid->sites.n : 0;
+    if (nterms < 1 || nterms > MAX_TERMS || terms->n != nterms * grid->sites.n)
+        bind_fail(L, "a trend has from 1 to %d terms, got %zu", MAX_TERMS, nterms);
+    return (Design){grid, terms->at, (int)nterms};
+}
+
+Basis basis_from(lua_State *L, Arena *arena, int t)
+{
+    Basis basis;
+    bind_check(L, basis_build(bind_context(L), arena, design_from(L, t), &basis));
+    if (basis.dependent != NONE)
+        bind_fail(L, "the terms of the trend are collinear");
+    return basis;
+}
+
+/* dependence(design) -> nothing; or the multiples of the earlier terms that make up the next one */
+static int dependence(lua_State *L)
+{
+    Basis basis;
+    bind_check(L, basis_build(bind_context(L), bind_scratch(L), design_from(L, 1), &basis));
+    if (basis.dependent == NONE)
+        return 0;
+    double *multiples = basis.factor + (size_t)basis.dependent * basis.design.nterms;
+    basis_to_terms(&basis, basis.dependent, multiples);
+    array_push_copy(L, multiples, basis.dependent);
+    return 1;
+}
+
+/* loglinear(design, totals) -> { coefficients, covariance, intensity, loglik } */
+static int loglinear(lua_State *L)
+{
+    const Array *totals = array_check(L, 2);
+    Basis basis = basis_from(L, bind_scratch(L), 1);
+    size_t p = basis.design.nterms;
+    luaL_argcheck(L, totals->n == p, 2, "one total for each term");
+    lua_newtable(L);
+    LogLinear fit = {set_array(L, "coefficients", p), set_array(L, "covariance", p * p),
+                     set_array(L, "intensity", basis.design.grid->sites.n)};
+    bind_check(L, loglinear_fit(bind_context(L), &basis, totals->at, &fit));
+    set_number(L, "loglik", fit.loglik);
+    return 1;
+}
+
+/* excess(design, model, { network, metric, intensity, radius }) -> a square matrix, as an array */
+static int excess(lua_State *L)
+{
+    Design design = design_from(L, 1);
+    Model model = isotropic_model_from(L, 2);
+    Metric metric = metric_check(L, spec_handle(L, 3, "network", "network"), 3);
+    const double *intensity = spec_array_of(L, 3, "intensity", design.grid->sites.n)->at;
+    double *out = array_new(L, (size_t)design.nterms * design.nterms);
+    bind_check(L, loglinear_excess(bind_context(L), design, intensity, &metric, &model,
+                                   spec_number(L, 3, "radius"), out));
+    return 1;
+}
+
+/* heat(what, { grid, bandwidth, steps, places, weights }) -> array */
+static int heat(lua_State *L)
+{
+    static const char *const NAMES[] = {"density", "own", "held_out", NULL};
+    static Status (*const JOBS[])(Context *, const HeatSpec *, double *) = {heat_density, heat_own,
+                                                                            heat_held_out};
+    int job = luaL_checkoption(L, 1, NULL, NAMES), places = spec_table(L, 2, "places");
+    HeatSpec spec = {spec_handle(L, 2, "grid", "grid"), spec_number(L, 2, "bandwidth"),
+                     (int)spec_number(L, 2, "steps")};
+    spec.events = places_check(L, bind_scratch(L), spec.grid->network, places);
+    spec.weights =
+        spec_array(L, 2, "weights") ? spec_array_of(L, 2, "weights", spec.events.n)->at : NULL;
+    double *out = array_new(L, job == 0 ? spec.grid->sites.n : spec.events.n);
+    bind_check(L, JOBS[job](bind_context(L), &spec, out));
+    return 1;
+}
+
+const luaL_Reg bind_intensity[] = {{"dependence", dependence},
+                                   {"loglinear", loglinear},
+                                   {"excess", excess},
+                                   {"heat", heat},
+                                   {NULL, NULL}};
