@@ -67,8 +67,9 @@ $(BUILD)/bench/floors: $(BUILD)/obj/scripts/bench/floors.o $(LIBRARY_OBJECTS)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LUA_LIBS) $(LIBS) -o $@
 
+# ONLY names sections of scripts/bench; NETWORK is a folder to use as well as the generated city.
 bench: all $(BUILD)/bench/floors
-	$(BUILD)/lincox scripts/bench/all.lua $(ONLY)
+	NETWORK=$(NETWORK) $(BUILD)/lincox scripts/bench/all.lua $(ONLY)
 
 clean:
 	rm -rf $(BUILD)

@@ -9,7 +9,6 @@ local plan = require "lincox.summary.plan"
 local rank = require "lincox.envelope.rank"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
-local simulate = require "lincox.cox.simulate"
 
 local envelope = api.module("envelope")
 
@@ -73,7 +72,8 @@ local function run(null, options)
         report.fail("nsim must be at most a million, got %d", nsim)
     end
     rank.check(options, nsim)
-    local settings = plan.make(X, built_in, api.merge(options, { intensity = null.rho or false, to = null.others }))
+    local settings = plan.make(X, built_in, api.merge(options, { intensity = null.rho or false, to = null.others,
+        many = true }))
     local r, from_c = settings.r, nil
     if #built_in > 0 then
         local notes
@@ -114,7 +114,7 @@ end
 ---@return Test
 function envelope.test(X, model, options)
     options.summary, options.metric = options.summary or { "f", "g", "j" }, options.metric or model.metric
-    local sampler, rho = model:sampler(X.network, simulate.options(options)), options.intensity
+    local sampler, rho = model:_sampler(X.network, api.merge(options, { many = true })), options.intensity
     if rho == true or rho == nil then
         rho = (rho or type(sampler._rho) ~= "number") and sampler._rho
     elseif rho then

@@ -70,7 +70,8 @@ end
 
 ---@class MethodOptions: SeedOptions
 ---@field method? "auto"|"dense"|"tree"|"mixture"|"spectral" How Gaussian fields are drawn. "auto" takes an
----  exact method while that is cheap: "tree" for the exponential on a forest, "dense" up to 3,000 sites.
+---  exact method while that is cheap: "tree" for the exponential on a forest, "dense" up to 3,000 sites
+---  (5,000 in an envelope or a bootstrap).
 ---@field terms? count How many fields the mixture and spectral methods add up; by default 100.
 
 ---Draws from the mixing distribution: the rates S for which the correlation is the mean of exp(-S t).
@@ -118,7 +119,7 @@ function Process:sampler(sites, options)
         local value = core.gp.draw(handle, provenance.seed, i)
         return field.new(sites, mean and value + mean or value, api.merge(provenance, { name = "Y" }))
     end
-    return api.new("Sampler", api.merge(provenance, { grid = sites, _draw = draw, _of = self }))
+    return api.new("Sampler", api.merge(provenance, { grid = sites, _handle = handle, _draw = draw, _of = self }))
 end
 
 ---Draws one field: the first of the sampler with the same options.
@@ -130,7 +131,9 @@ end
 ---@param options? FieldSamplerOptions
 ---@return Field
 function Process:simulate(sites, options)
-    return self:sampler(sites, options):draw(1)
+    local sampler = self:sampler(sites, options)
+    local _ <close> = sampler._handle
+    return sampler:draw(1)
 end
 
 function Process:_describe()

@@ -13,8 +13,10 @@ local function with(options, more)
     return more
 end
 
+-- A wide kernel and an unsmoothed model. The kernel is renormalized near 0, which favours the method:
+-- with edge = "none" and distances from 0, its ICP fits find next to no clustering.
 local function papers_method(X, options)
-    local g = lc.summary.pcf(X, { rmax = options.rmax, bandwidth = "all_pairs", edge = "none" })
+    local g = lc.summary.pcf(X, { rmax = options.rmax, bandwidth = "all_pairs" })
     return lc.estimate.min_contrast(g, with(options, { match_smoothing = false, q = 1 }))
 end
 

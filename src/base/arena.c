@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
 /* Stands directly before the memory that the caller sees. Each allocation is its own malloc
  * block, so that sanitizers still see overruns. */
@@ -12,6 +13,14 @@ typedef struct ArenaBlock {
     void *allocation;
     size_t bytes;
 } ArenaBlock;
+
+/* Faulting a large block in by small pages can take as long as the arithmetic on it. */
+static void ask_for_huge_pages(char *memory, size_t bytes)
+{
+    size_t lead = -(uintptr_t)memory % HUGE_PAGE;
+    if (bytes >= lead + HUGE_PAGE)
+        madvise(memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
 
 void *arena_alloc(Arena *arena, size_t count, size_t size, bool zeroed)
 {
@@ -29,6 +38,7 @@ void *arena_alloc(Arena *arena, size_t count, size_t size, bool zeroed)
     *block = (ArenaBlock){arena->blocks, allocation, bytes};
     arena->blocks = block;
     arena->bytes += bytes;
+    ask_for_huge_pages(memory, bytes);
     return memory;
 }
 

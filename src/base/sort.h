@@ -25,5 +25,16 @@ static inline size_t count_below(const double *values, size_t n, double x)
     return (size_t)(base - values) + (*base < x);
 }
 
+/* The same, and quicker if the values are evenly spaced from about 0. */
+static inline size_t count_below_even(const double *values, size_t n, double x)
+{
+    if (n == 0 || x > values[n - 1])
+        return n;
+    double position = x / values[n - 1] * (double)(n - 1);
+    size_t guess = position > 0 ? MIN((size_t)position + 1, n - 1) : 0;
+    return guess > 0 && values[guess - 1] < x && x <= values[guess] ? guess
+                                                                    : count_below(values, n, x);
+}
+
 /* The p-quantile of n > 0 values by linear interpolation (R's type 7). Reorders the values. */
 double quantile_of(double *values, size_t n, double p);

@@ -62,13 +62,14 @@ static int log_product_density(lua_State *L)
     return 1;
 }
 
-/* simulator{ network, model, rho, grid, method, terms } -> simulator, the method chosen */
+/* simulator{ network, model, rho, grid, method, terms, many } -> simulator, the method chosen */
 static int simulator(lua_State *L)
 {
     Network *net = spec_handle(L, 1, "network", "network");
-    CoxSpec spec = {model_from(L, spec_table(L, 1, "model")),
-                    intensity_from(L, spec_table(L, 1, "rho")), spec_handle(L, 1, "grid", "grid"),
-                    spec_choice(L, 1, "method", METHOD_NAMES), (int)spec_number(L, 1, "terms")};
+    CoxSpec spec = {
+        model_from(L, spec_table(L, 1, "model")), intensity_from(L, spec_table(L, 1, "rho")),
+        spec_handle(L, 1, "grid", "grid"),        spec_choice(L, 1, "method", METHOD_NAMES),
+        (int)spec_number(L, 1, "terms"),          spec_flag(L, 1, "many")};
     Handle *handle = handle_new(L, "simulator", sizeof(Simulator), 1);
     bind_check(L, cox_simulator(bind_context(L), &handle->arena, net, &spec, handle->object));
     handle_account(L, handle);

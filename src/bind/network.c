@@ -1,6 +1,7 @@
 /* Networks, places on them, and distances. */
 #include "bind/bind.h"
 
+#include "network/matrix.h"
 #include "network/mesh.h"
 #include "network/nearest.h"
 
@@ -187,7 +188,7 @@ static int distances(lua_State *L)
     Places from = places_check(L, scratch, net, 2), to = places_check(L, scratch, net, 3);
     double *out = matrix_new(L, from.n, to.n);
     Metric metric = metric_check(L, net, 4);
-    bind_check(L, metric_matrix(bind_context(L), &metric, from, to, false, out));
+    bind_check(L, matrix_fill(bind_context(L), &metric, from, to, false, out));
     return 1;
 }
 

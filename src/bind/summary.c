@@ -21,7 +21,7 @@ Kernel kernel_from(lua_State *L, int t)
                     spec_choice(L, t, "edge", (const char *[]){"none", "renormalize", NULL})};
 }
 
-/* plan{ network, metric, r, wanted, weights, bandwidth, edge, sites, rho_min, weighted } */
+/* plan{ network, metric, r, wanted, weights, bandwidth, edge, sites, rho_min, weighted, many } */
 static int plan(lua_State *L)
 {
     static const char *const SUMMARIES[] = {"k", "pcf", "f", "g", "j", NULL};
@@ -41,6 +41,8 @@ static int plan(lua_State *L)
         lua_rawgeti(L, wanted, p->nwanted + 1);
         p->wanted[p->nwanted++] = luaL_checkoption(L, lua_gettop(L), NULL, SUMMARIES);
     }
+    if (spec_flag(L, 1, "many"))
+        bind_check(L, metric_expect_many(bind_context(L), net, &p->metric));
     if (sites)
         p->sites = places_check(L, &handle->arena, net, sites);
     bind_check(L, summary_prepare(bind_context(L), &handle->arena, p));

@@ -118,7 +118,7 @@ Status cox_simulator(Context *cx, Arena *arena, Network *net, CoxSpec *spec, Sim
     if (spec->model.kind == MODEL_POISSON)
         return STATUS_OK;
 
-    SamplerSpec fields = {spec->model.gp, spec->method, spec->terms};
+    SamplerSpec fields = {spec->model.gp, spec->method, spec->terms, spec->many};
     if (spec->grid) {
         TRY(sampler_build(cx, arena, net, spec->grid->sites, fields, &cox->fields));
         out->draw = draw_on_grid;

@@ -14,6 +14,7 @@ typedef struct CoxSpec {
     const Grid *grid;
     Method method;
     int terms;
+    bool many; /* as for a sampler */
 } CoxSpec;
 
 /* The simulator borrows the spec's grids and values. Writes the method chosen to spec->method. */

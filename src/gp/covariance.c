@@ -1,6 +1,7 @@
 #include "gp/covariance.h"
 
 #include "base/parallel.h"
+#include "network/matrix.h"
 
 Status covariance_check(Context *cx, const Covariance *c, const Network *net)
 {
@@ -34,7 +35,7 @@ Status covariance_matrix(Context *cx, const Covariance *c, Network *net, Places 
     Metric metric;
     TRY(covariance_check(cx, c, net));
     TRY(metric_open(cx, net, c->metric, &metric));
-    TRY(metric_matrix(cx, &metric, sites, sites, true, out));
+    TRY(matrix_fill(cx, &metric, sites, sites, true, out));
     Triangle triangle = {c, out, sites.n};
     return parallel_run(cx, &(Job){"covariances", sites.n, &triangle, .run = fill_column});
 }

@@ -83,7 +83,7 @@ Status dense_prepare(Context *cx, Arena *arena, Network *net, Places sites, Samp
                     "%d sites are more than the dense method's limit of %d; use a coarser grid, or "
                     "method = \"spectral\" where it applies",
                     n, MAX_DENSE);
-    *d = (Dense){n, row, NEW_ZEROED(arena, double, (size_t)n *n), true};
+    *d = (Dense){n, row, NEW(arena, double, (size_t)n *n), true};
     TRY(arena_check(cx, arena));
     sampler->state = d;
     sampler->draw = draw;

@@ -2,7 +2,11 @@
 
 #include "base/parallel.h"
 
-enum { DEFAULT_TERMS = 100 };
+enum {
+    DEFAULT_TERMS = 100,
+    CHEAP_DENSE = 3000, /* sites, whose set-up takes a fifth of a second */
+    CHEAP_DENSE_FOR_MANY = 5000,
+};
 
 static bool can_mix(const Covariance *c)
 {
@@ -52,7 +56,8 @@ Status sampler_settle(Context *cx, const Network *net, bool dense_is_cheap, Samp
 Status sampler_build(Context *cx, Arena *arena, Network *net, Places sites, SamplerSpec spec,
                      Sampler *out)
 {
-    TRY(sampler_settle(cx, net, sites.n <= CHEAP_DENSE, &spec));
+    TRY(sampler_settle(cx, net, sites.n <= (spec.many ? CHEAP_DENSE_FOR_MANY : CHEAP_DENSE),
+                       &spec));
     *out = (Sampler){.spec = spec, .nsites = sites.n, .batch = 1};
     TRY(mesh_build(cx, arena, net, sites, &out->mesh));
     switch (spec.method) {

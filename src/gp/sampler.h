@@ -18,6 +18,7 @@ typedef struct SamplerSpec {
     Covariance covariance;
     Method method;
     int terms; /* of the mixture and spectral methods */
+    bool many; /* draws, over which a longer set-up pays */
 } SamplerSpec;
 
 typedef struct Sampler Sampler;
@@ -32,9 +33,6 @@ struct Sampler {
     Status (*draw)(Context *cx, const Sampler *sampler, const Stream *streams, Index n,
                    double *out);
 };
-
-/* Sites up to which the dense set-up takes a fraction of a second. */
-enum { CHEAP_DENSE = 3000 };
 
 /* Replaces METHOD_AUTO by an exact method if there is a cheap one, fills in the terms, and checks
  * that the method suits the covariance and the network. */

@@ -1,15 +1,36 @@
 #include "network/metric.h"
 
-#include "base/parallel.h"
+#include "network/matrix.h"
 
 Status metric_open(Context *cx, Network *net, MetricKind kind, Metric *out)
 {
-    *out = (Metric){net, NULL, net->rounding};
+    *out = (Metric){net, NULL, net->rounding, NULL};
     if (kind == METRIC_RESISTANCE && !net->is_forest) {
         TRY(resistance_prepare(cx, net));
         out->resistance = net->resistance;
         out->rounding += net->resistance->rounding;
     }
+    return STATUS_OK;
+}
+
+Status metric_expect_many(Context *cx, Network *net, Metric *metric)
+{
+    const size_t n = net->nvertices;
+    if (metric->resistance || n > TABLE_VERTICES)
+        return STATUS_OK;
+    if (!net->geodesic_table) {
+        SCOPED_ARENA(kept);
+        double *table = NEW(&kept, double, n *n);
+        Place *vertices = NEW(&kept, Place, n);
+        TRY(arena_check(cx, &kept));
+        for (Index v = 0; v < net->nvertices; v++)
+            vertices[v] = network_vertex_place(net, v);
+        Places all = {vertices, net->nvertices};
+        TRY(matrix_fill(cx, metric, all, all, false, table));
+        arena_adopt(net->arena, &kept);
+        net->geodesic_table = table;
+    }
+    metric->table = net->geodesic_table;
     return STATUS_OK;
 }
 
@@ -71,6 +92,17 @@ static void search(Ball *ball)
     }
 }
 
+VECTORIZED static void look_up(Ball *ball)
+{
+    const size_t n = ball->metric.network->nvertices;
+    const Link own = ball->metric.network->segments[ball->centre.segment];
+    const double *a = ball->metric.table + own.from * n, *b = ball->metric.table + own.to * n;
+    const double back = ball->centre.tp * own.length, on = (1 - ball->centre.tp) * own.length;
+    double *restrict distance = ball->distance;
+    for (size_t v = 0; v < n; v++)
+        distance[v] = MIN(back + a[v], on + b[v]);
+}
+
 static void solve(Ball *ball, Places centres)
 {
     const Network *net = ball->metric.network;
@@ -93,6 +125,8 @@ void ball_move(Ball *ball, Places centres, double radius)
     ball->radius = radius + metric_slack(&ball->metric, radius);
     if (ball->metric.resistance)
         solve(ball, centres);
+    else if (ball->metric.table)
+        look_up(ball);
     else
         search(ball);
 }
@@ -104,8 +138,10 @@ void ball_list(Ball *ball)
     const double *distance = ball->distance, radius = MIN(ball->radius, 0x1p1000);
     const Index own = ball->centre.segment;
     Index *segments = ball->segments, n = 0;
-    for (Index s = 0; ball->metric.resistance && s < net->nsegments; s++) {
-        double nearer = MIN(distance[net->segments[s].from], distance[net->segments[s].to]);
+    const Link *links = net->segments;
+    const Index unsearched = ball->metric.resistance || ball->metric.table ? net->nsegments : 0;
+    for (Index s = 0; s < unsearched; s++) {
+        double nearer = MIN(distance[links[s].from], distance[links[s].to]);
         segments[n] = s;
         n += (nearer <= radius) & (s != own);
     }
@@ -118,40 +154,4 @@ void ball_list(Ball *ball)
         }
     }
     ball->nsegments = n;
-}
-
-typedef struct MatrixJob {
-    const Metric *metric;
-    Places from, to;
-    bool upper;
-    double *out;
-} MatrixJob;
-
-static Status open_ball(Context *cx, void *shared, Arena *arena, void **workspace)
-{
-    *workspace = NEW(arena, Ball, 1);
-    TRY(arena_check(cx, arena));
-    return ball_open(cx, arena, ((MatrixJob *)shared)->metric, *workspace);
-}
-
-static Status fill_rows(Context *cx, void *shared, void *workspace, size_t batch)
-{
-    const MatrixJob *job = shared;
-    Ball *ball = workspace;
-    size_t end = MIN((batch + 1) * LANES, (size_t)job->from.n);
-    for (size_t i = batch * LANES; i < end; i++) {
-        ball_move(ball, places_slice(job->from, i, end), INFINITY);
-        double *restrict row = job->out + i * job->to.n;
-        for (size_t j = job->upper ? i : 0; j < (size_t)job->to.n; j++)
-            row[j] = ball_distance(ball, job->to.at[j]);
-    }
-    return STATUS_OK;
-}
-
-Status metric_matrix(Context *cx, const Metric *metric, Places from, Places to, bool upper,
-                     double *out)
-{
-    MatrixJob job = {metric, from, to, upper, out};
-    return parallel_run(
-        cx, &(Job){"distances", batches_of(from.n, LANES), &job, open_ball, fill_rows, NULL});
 }

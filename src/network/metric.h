@@ -13,9 +13,14 @@ typedef struct Metric {
     const Network *network;
     const Resistance *resistance; /* NULL if geodesic, which on a forest both metrics are */
     double rounding;
+    const double *table; /* geodesic distances between all vertices; see metric_expect_many */
 } Metric;
 
 Status metric_open(Context *cx, Network *net, MetricKind kind, Metric *out);
+
+/* Says that there will be many more balls than vertices, so that on a small network a table repays
+ * its making. Only this call turns it on: results must not depend on what was computed before. */
+Status metric_expect_many(Context *cx, Network *net, Metric *metric);
 
 /* Distances this close to t count as t. It scales with the units, so they never decide a tie. */
 static inline double metric_slack(const Metric *metric, double t)
@@ -70,7 +75,3 @@ static inline Places places_slice(Places places, size_t first, size_t end)
 {
     return (Places){places.at + first, (Index)(MIN(end, (size_t)places.n) - first)};
 }
-
-/* Fills out[i * to.n + j] with d(from[i], to[j]); with `upper`, only where j >= i. */
-Status metric_matrix(Context *cx, const Metric *metric, Places from, Places to, bool upper,
-                     double *out);

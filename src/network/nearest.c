@@ -1,6 +1,7 @@
 #include "network/nearest.h"
 
 #include "base/parallel.h"
+#include "network/matrix.h"
 #include "network/roster.h"
 
 /* Geodesic. A vertex keeps its two nearest sources, so that one is left when a target must
@@ -101,13 +102,12 @@ Status nearest_sources(Context *cx, const Network *net, NearestQuery query, doub
 }
 
 /* Resistance. Its balls need not be connected, so there is no search: each source's row lowers a
- * running minimum. The targets are laid out by field, for the vector registers. */
+ * running minimum. */
 
 typedef struct Scan {
     const Metric *metric;
     NearestQuery query;
-    Index *from, *to, *segment;
-    double *tp, *lift;
+    Targets targets;
     double *distance;
 } Scan;
 
@@ -115,23 +115,6 @@ typedef struct Scanner {
     Ball ball;
     double *least;
 } Scanner;
-
-VECTORIZED static void lower(const Scan *scan, const Ball *ball, double *restrict least)
-{
-    const Index *from = scan->from, *to = scan->to, *segment = scan->segment;
-    const double *row = ball->distance, *tp = scan->tp, *lift = scan->lift;
-    const Place centre = ball->centre;
-    const double length = scan->metric->network->segments[centre.segment].length;
-    const double bulge = scan->metric->resistance->bulge[centre.segment];
-#pragma omp simd
-    for (Index j = 0; j < scan->query.targets.n; j++) {
-        /* In another component this is infinite or NaN, and neither compares as less. */
-        double d = (1 - tp[j]) * row[from[j]] + tp[j] * row[to[j]] + lift[j];
-        double along = resistance_along(length, bulge, fabs(tp[j] - centre.tp));
-        d = segment[j] == centre.segment ? along : d;
-        least[j] = d < least[j] ? d : least[j];
-    }
-}
 
 static Status open_scanner(Context *cx, void *shared, Arena *arena, void **workspace)
 {
@@ -151,7 +134,7 @@ static Status scan_sources(Context *cx, void *shared, void *workspace, size_t ba
     for (size_t i = batch * LANES; i < end; i++) {
         ball_move(&scanner->ball, places_slice(scan->query.sources, i, end), scan->query.radius);
         double own = scan->query.same ? scanner->least[i] : 0;
-        lower(scan, &scanner->ball, scanner->least);
+        targets_measure(&scan->targets, &scanner->ball, 0, true, scanner->least);
         if (scan->query.same)
             scanner->least[i] = own;
     }
@@ -172,25 +155,9 @@ Status nearest_distances(Context *cx, const Metric *metric, NearestQuery query, 
     if (!metric->resistance)
         return nearest_sources(cx, metric->network, query, distance, NULL);
     SCOPED_ARENA(scratch);
-    Index n = query.targets.n;
-    Scan scan = {metric,
-                 query,
-                 NEW(&scratch, Index, n),
-                 NEW(&scratch, Index, n),
-                 NEW(&scratch, Index, n),
-                 NEW(&scratch, double, n),
-                 NEW(&scratch, double, n),
-                 distance};
-    TRY(arena_check(cx, &scratch));
-    for (Index j = 0; j < n; j++) {
-        Place place = query.targets.at[j];
-        scan.segment[j] = place.segment;
-        scan.from[j] = metric->network->segments[place.segment].from;
-        scan.to[j] = metric->network->segments[place.segment].to;
-        scan.tp[j] = place.tp;
-        scan.lift[j] = metric->resistance->bulge[place.segment] * place.tp * (1 - place.tp);
-        distance[j] = INFINITY;
-    }
+    Scan scan = {metric, query, .distance = distance};
+    TRY(targets_build(cx, &scratch, metric, query.targets, &scan.targets));
+    vector_fill(distance, query.targets.n, INFINITY);
     return parallel_run(cx, &(Job){"nearest neighbours", batches_of(query.sources.n, LANES), &scan,
                                    open_scanner, scan_sources, merge_minima});
 }

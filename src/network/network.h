@@ -42,6 +42,7 @@ typedef struct Network {
     Arena *arena;
     struct Resistance *resistance;
     struct BoxTree *boxes;
+    double *geodesic_table;
 } Network;
 
 /* Copies the drawing, in which every segment has a length and every vertex a segment.

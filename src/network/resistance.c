@@ -3,9 +3,6 @@
 #include <float.h>
 #include <string.h>
 
-/* Up to this many vertices, reading two rows of a table (8 MB at most) beats a solve. */
-enum { TABLE_VERTICES = 1024 };
-
 Status resistance_factor(Context *cx, Network *net)
 {
     if (net->resistance)

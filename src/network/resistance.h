@@ -8,6 +8,10 @@
 
 #include "network/network.h"
 
+/* Up to this many vertices, reading two rows of a table (8 MB at most) beats a solve or a search.
+ */
+enum { TABLE_VERTICES = 1024 };
+
 typedef struct Resistance {
     Circuit circuit;
     /* The rest is NULL until distances are asked for. */

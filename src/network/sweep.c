@@ -2,20 +2,23 @@
 
 #include "base/parallel.h"
 #include "network/roster.h"
+#include "network/weights.h"
 
 enum {
     MOST_CHUNKS = 256,
     MOST_PARTIAL_SUMS = 1 << 22,
-    FEW_PAIRS = 64, /* around one centre: exact weights then cost no more than shells */
+    FEW_PAIRS = 256, /* around one centre: exact weights then cost no more than shells */
 };
 
 /* Centres times targets times segments, for which exact resistance weights take a second or two. */
-static const double EXACT_BUDGET = 4e9;
+static const double EXACT_BUDGET = 3e10;
 
 /* The centres are cut into chunks by their number alone, and each chunk has sums of its own. */
 typedef struct Run {
     const Sweep *sweep;
     Roster targets;
+    Roster centres; /* in this order one ball finds much of the last one still in the cache */
+    Places route;   /* the centres in that order */
     size_t chunk;
     Index most_exact; /* pairs around a centre */
     double *partial;
@@ -24,6 +27,7 @@ typedef struct Run {
 typedef struct Worker {
     Ball ball;
     Ramps ramps;
+    Weigher weigher;
     Neighbours near;
 } Worker;
 
@@ -38,8 +42,10 @@ static Status prepare(Context *cx, void *shared, Arena *arena, void **workspace)
                            .ramps = &w->ramps,
                            .scratch = NEW(arena, double, sweep->nscratch)};
     TRY(ball_open(cx, arena, sweep->metric, &w->ball));
-    return sweep->weighting == WEIGHTS_NONE ? STATUS_OK
-                                            : ramps_open(cx, arena, &w->ball, &w->ramps);
+    if (sweep->weighting == WEIGHTS_NONE)
+        return STATUS_OK;
+    TRY(weigher_open(cx, arena, sweep->targets.n, &w->weigher));
+    return ramps_open(cx, arena, &w->ball, &w->ramps);
 }
 
 /* Takes the target if it is in the ball, and says whether it was. */
@@ -93,16 +99,15 @@ static Status run_chunk(Context *cx, void *shared, void *workspace, size_t chunk
     size_t end = MIN((chunk + 1) * run->chunk, (size_t)sweep->centres.n);
     for (size_t i = chunk * run->chunk; i < end; i++) {
         TRY(context_poll(cx));
-        near->centre = (Index)i;
-        ball_move(&w->ball, places_slice(sweep->centres, i, end), sweep->radius);
+        near->centre = run->centres.index[i];
+        ball_move(&w->ball, places_slice(run->route, i, end), sweep->radius);
         ball_list(&w->ball);
         if (weighted)
             ramps_trace(&w->ramps);
         find_neighbours(run, w);
-        if (weighted && near->n <= run->most_exact)
-            ramps_weigh(&w->ramps, near->distance, near->n, near->weight);
-        else if (weighted)
-            ramps_weigh_by_shells(&w->ramps, near->distance, near->n, near->weight);
+        if (weighted)
+            weigh(&w->weigher, &w->ramps, near->distance, near->n, near->n > run->most_exact,
+                  near->weight);
         TRY(sweep->visit(cx, sweep->data, near, run->partial + chunk * sweep->nsums));
     }
     return STATUS_OK;
@@ -124,9 +129,17 @@ Status sweep_run(Context *cx, const Sweep *sweep, double *sums)
                .chunk = LANES * batches_of(MAX(sweep->centres.n, 1), most * LANES),
                .most_exact = most_exact(sweep)};
     size_t nchunks = batches_of(sweep->centres.n, run.chunk);
+    Place *route = NEW(&scratch, Place, sweep->centres.n);
     run.partial = NEW_ZEROED(&scratch, double, nchunks * sweep->nsums);
     TRY(roster_build(cx, &scratch, sweep->metric->network->nsegments, sweep->targets,
                      &run.targets));
+    run.centres = run.targets;
+    if (!sweep->same)
+        TRY(roster_build(cx, &scratch, sweep->metric->network->nsegments, sweep->centres,
+                         &run.centres));
+    for (Index i = 0; i < sweep->centres.n; i++)
+        route[i] = sweep->centres.at[run.centres.index[i]];
+    run.route = (Places){route, sweep->centres.n};
     TRY(parallel_run(cx, &(Job){sweep->label, nchunks, &run, prepare, run_chunk, NULL}));
     vector_fill(sums, sweep->nsums, 0);
     for (size_t chunk = 0; chunk < nchunks; chunk++)

@@ -8,7 +8,7 @@
 typedef enum Weighting {
     WEIGHTS_AUTO, /* exact while that is cheap */
     WEIGHTS_EXACT,
-    WEIGHTS_SHELLS, /* see ramps_weigh_by_shells; geodesic weights are always exact */
+    WEIGHTS_SHELLS, /* see network/weights.h; geodesic weights are always exact */
     WEIGHTS_NONE,
 } Weighting;
 

@@ -27,7 +27,7 @@ static Status add_pairs(Context *cx, void *data, const Neighbours *near, double 
         }
         if (tally->to_rho)
             w /= own * tally->to_rho[near->target[i]];
-        bins[count_below(tally->edges, spec->nr, d)] += w;
+        bins[count_below_even(tally->edges, spec->nr, d)] += w;
         double position = d * per_step;
         if (lattice.n && position <= last * (1 + 1e-9)) {
             Index node = (Index)MIN(position, last - 1);

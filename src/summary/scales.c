@@ -2,7 +2,7 @@
 
 #include <gsl/gsl_statistics_double.h>
 
-enum { PROBES = 48, MOST_DISTANCES = 1 << 20 };
+enum { PROBES = 48, MOST_DISTANCES = 1 << 20, AFFORDABLE_RAMPS = 10000000 };
 
 typedef struct Probe {
     Index k;
@@ -24,6 +24,33 @@ static Status probe_range(Context *cx, void *data, const Neighbours *near, doubl
     return STATUS_OK;
 }
 
+static Status count_ramps(Context *cx, void *data, const Neighbours *near, double *sums)
+{
+    *sums += near->ramps->n;
+    return STATUS_OK;
+}
+
+/* A range that suits a typical event in the country would take in a whole town from each event in
+ * it. So the range shrinks until the mean ball is affordable. A resistance ball costs a solve of
+ * the whole network whatever its radius, so there is nothing to gain there. */
+static Status limit_work(Context *cx, const Metric *metric, Places events, double *range)
+{
+    SCOPED_ARENA(scratch);
+    double affordable = MAX(AFFORDABLE_RAMPS / (events.n + 1.0), 500), ramps = 0;
+    if (metric->resistance || 2.0 * metric->network->nsegments <= affordable)
+        return STATUS_OK;
+    Sweep sweep = {.metric = metric, .visit = count_ramps, .nsums = 1};
+    TRY(places_sample(cx, &scratch, events, 8 * PROBES, &sweep.centres));
+    for (int shrinks = 0; shrinks < 20; shrinks++) {
+        sweep.radius = *range;
+        TRY(sweep_run(cx, &sweep, &ramps));
+        if (ramps <= affordable * sweep.centres.n)
+            break;
+        *range *= MIN(0.8, sqrt(affordable * sweep.centres.n / ramps));
+    }
+    return STATUS_OK;
+}
+
 Status scale_range(Context *cx, const Metric *metric, Places events, Index k, double *range)
 {
     SCOPED_ARENA(scratch);
@@ -42,7 +69,7 @@ Status scale_range(Context *cx, const Metric *metric, Places events, Index k, do
         TRY(sweep_run(cx, &sweep, NULL));
         *range = gsl_stats_select(probe.range, 1, sweep.centres.n, sweep.centres.n / 2);
     } while (isinf(*range));
-    return STATUS_OK;
+    return limit_work(cx, metric, events, range);
 }
 
 typedef struct Distances {

@@ -5,7 +5,7 @@
 #include "network/sweep.h"
 
 /* The median distance from an event to its k-th nearest neighbour, but no more than half way to
- * the far end of its component. */
+ * the far end of its component, and no more than keeps a geodesic K to about a second. */
 Status scale_range(Context *cx, const Metric *metric, Places events, Index k, double *range);
 
 /* Silverman's rule, 0.9 min(sd, IQR / 1.34) m^(-1/5), over the m ordered pairs at distances in

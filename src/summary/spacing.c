@@ -33,9 +33,9 @@ static Status from_nearest(Context *cx, const Spacing *s, const double *border,
     Index *lost = NEW_ZEROED(&scratch, Index, nr + 1), *hit = NEW_ZEROED(&scratch, Index, nr + 1);
     TRY(arena_check(cx, &scratch));
     for (Index i = 0; i < nprobes; i++) {
-        size_t end = count_below(s->edges, nr, border[i]);
+        size_t end = count_below_even(s->edges, nr, border[i]);
         lost[end]++;
-        hit[count_below(s->edges, end, distance[i])]++;
+        hit[count_below_even(s->edges, end, distance[i])]++;
         hit[end]--;
     }
     Index inside = nprobes, hits = 0;
@@ -56,14 +56,14 @@ static Status add_product(Context *cx, void *data, const Neighbours *near, doubl
 {
     const Products *p = data;
     const SpacingSpec *spec = &p->spacing->spec;
-    size_t end = count_below(p->spacing->edges, spec->nr, p->border[near->centre]);
+    size_t end = count_below_even(p->spacing->edges, spec->nr, p->border[near->centre]);
     double *factor = near->scratch, product = 1;
     vector_fill(factor, end + 1, 1);
     for (Index i = 0; i < near->n; i++) {
         double share = p->rho ? spec->rho_min / p->rho[near->target[i]] : 1;
         if (spec->weighted)
             share *= near->weight[i];
-        factor[count_below(p->spacing->edges, end, near->distance[i])] *= 1 - share;
+        factor[count_below_even(p->spacing->edges, end, near->distance[i])] *= 1 - share;
     }
     for (size_t k = 0; k < end; k++) {
         sums[k] += product *= factor[k];
@@ -75,7 +75,7 @@ static Status add_product(Context *cx, void *data, const Neighbours *near, doubl
 static Status add_void_probability(Context *cx, void *data, const Neighbours *near, double *sums)
 {
     const Spacing *s = data;
-    size_t end = count_below(s->edges, s->spec.nr, s->site_border[near->centre]);
+    size_t end = count_below_even(s->edges, s->spec.nr, s->site_border[near->centre]);
     for (size_t k = 0; k < end; k++) {
         double length = s->spec.weighted ? s->spec.r[k] : ramps_length(near->ramps, s->spec.r[k]);
         sums[k] += exp(-s->spec.rho_min * length);

@@ -77,7 +77,8 @@ describe("the bootstrap", function()
 
     for _, method in ipairs { "min_contrast", "composite_likelihood", "palm_likelihood" } do
         it("repeats the estimator on the model's draws: " .. method, function()
-            local options = { rmin = 10, rmax = 100, fixed = { s = 0.02 }, bandwidth = method == "min_contrast" and 6 or nil }
+            local options = { rmin = 10, rmax = 100, fixed = { s = 0.02 }, bandwidth = method == "min_contrast" and 6
+                or nil }
             local fit, simulation = lc.estimate[method](X, options), { seed = 3, grid = { density = 0.02 } }
             local sampler = fit.model:sampler(X.network, simulation)
             simulation.nsim = 5

@@ -41,29 +41,16 @@ local function cox_simulator(model, net, options)
     local rho = intensity.on(net, model.rho, "rho")
     local sites = sites_for(model, net, rho, options)
     local handle, method = core.cox.simulator { network = net._handle, model = model,
-        rho = intensity.spec(rho), grid = sites and sites._grid, method = options.method, terms = options.terms }
+        rho = intensity.spec(rho), grid = sites and sites._grid, method = options.method, terms = options.terms,
+            many = options.many }
     return { _handle = handle, _rho = rho, grid = sites, method = model.gp and method }
-end
-
--- Those of a caller's options that Model:sampler takes.
-function simulate.options(options)
-    return { seed = options.seed, grid = options.grid, method = options.method, terms = options.terms,
-        tolerance = options.tolerance }
 end
 
 -- For each kind of model that is no Cox process, what makes its simulator.
 simulate.others = {}
 
----Prepares to draw patterns on a network.
----```lua
----local model = lc.cox.lgcp { rho = 20, gp = lc.gp.exponential { s = 5 } }
----local sampler = model:sampler(lc.data.simplenet(), { seed = 1 })
----print(#sampler:draw(1), #sampler:draw(2))
----```
----@param net Network The network.
----@param options? SimulationOptions
----@return Sampler
-function Model:sampler(net, options)
+-- The options may hold more than those of a simulation, and `many` if there will be hundreds of draws.
+function Model:_sampler(net, options)
     local state = (simulate.others[self.kind] or cox_simulator)(self, net, options)
     local seed = seeds.take(options.seed)
     local provenance = state.method and gp._provenance(state.method, seed) or { seed = seed }
@@ -81,6 +68,19 @@ function Model:sampler(net, options)
     return api.new("Sampler", api.merge(state, provenance, { _draw = draw, _of = self }))
 end
 
+---Prepares to draw patterns on a network.
+---```lua
+---local model = lc.cox.lgcp { rho = 20, gp = lc.gp.exponential { s = 5 } }
+---local sampler = model:sampler(lc.data.simplenet(), { seed = 1 })
+---print(#sampler:draw(1), #sampler:draw(2))
+---```
+---@param net Network The network.
+---@param options? SimulationOptions
+---@return Sampler
+function Model:sampler(net, options)
+    return self:_sampler(net, options)
+end
+
 ---Draws one pattern: the first of the sampler with the same options.
 ---```lua
 ---local model = lc.cox.lgcp { rho = 0.004, gp = lc.gp.exponential { s = 0.02, sigma2 = 1.7 } }
@@ -91,7 +91,9 @@ end
 ---@param options? SimulationOptions
 ---@return Pattern
 function Model:simulate(net, options)
-    return self:sampler(net, options):draw(1)
+    local sampler = self:_sampler(net, options)
+    local _ <close> = sampler._handle
+    return sampler:draw(1)
 end
 
 return simulate

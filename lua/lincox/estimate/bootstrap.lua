@@ -6,7 +6,6 @@ local format = require "lincox.internal.format"
 local intensity = require "lincox.cox.intensity"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
-local simulate = require "lincox.cox.simulate"
 local trend = require "lincox.estimate.trend"
 
 local Fit = api.class("Fit")
@@ -97,7 +96,7 @@ function Fit:bootstrap(options)
     elseif not self.converged then
         report.warn("the fit did not converge, so intervals around it mean little")
     end
-    local sampler = self.model:sampler(self._network, simulate.options(options))
+    local sampler = self.model:_sampler(self._network, api.merge(options, { many = true }))
     local spec, fitted_trend = job(self, sampler)
     local results = self.method == "laplace" and refit_in_lua(self, sampler, nsim)
         or core.estimate.bootstrap(api.merge(spec, { nsim = nsim }), sampler.seed)

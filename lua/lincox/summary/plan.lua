@@ -15,7 +15,8 @@ local SMALL_SHARE = 0.05
 ---@class RangeOptions
 ---@field r? numbers The distances, ascending.
 ---@field rmax? positive Or: 101 distances from 0 to this. By default it is the distance within which a
----  typical event has 64 neighbours (8 for F, G and J), or an eighth of all events if that is fewer.
+---  typical event has 64 neighbours (8 for F, G and J), or an eighth of all events if that is fewer; and less
+---  where that would be slow.
 ---@field metric? metric By default "resistance".
 
 ---@class WeightOptions
@@ -104,7 +105,7 @@ function plan.make(X, wanted, options)
     end
     local settings = { network = X.network._handle, wanted = wanted, weights = options.weights,
         metric = options.metric or "resistance", weighted = options.weighted,
-        has_pairs = wants.k or wants.pcf }
+        many = options.many, has_pairs = wants.k or wants.pcf }
     local has_spacing = wants.f or wants.g or wants.j
     settings.r = distances(X, options, has_spacing and not settings.has_pairs and SPACING_NEIGHBOURS)
     if wants.pcf then
