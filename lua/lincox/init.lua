@@ -11,6 +11,7 @@ require "lincox.array"
 for _, name in ipairs { "network", "data", "gp", "cox", "summary", "estimate", "envelope" } do
     lc[name] = require("lincox." .. name)
 end
+require "lincox.help"
 require "lincox.plot"
 require "lincox.read"
 require "lincox.write"

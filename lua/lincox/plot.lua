@@ -156,6 +156,30 @@ local function draw(figure, page, heights)
     return core.canvas.finish(canvas)
 end
 
+local function file_page(path, width, height, options)
+    local page = { format = (path:match("%.(%w+)$") or ""):lower(), width = width, height = height, em = EM,
+        leading = LEADING, dpi = options.dpi or 200 }
+    if page.format ~= "png" and page.format ~= "svg" and page.format ~= "pdf" then
+        report.fail("cannot tell the format of %s; end it in .png, .svg or .pdf", path)
+    end
+    local pixels = page.format == "png" and page.dpi / 72 or 1
+    if math.max(width, height) * math.max(pixels, 1) > MOST_PIXELS or math.min(width, height) * math.min(pixels,
+        1) < 20 then
+        report.fail("a side of a picture must be from 20 to %d points and pixels; change width, height or dpi",
+            MOST_PIXELS)
+    end
+    return page
+end
+
+-- A character is 2 units wide and 4 high. Up to a shape that is wider than high, all fits on the screen.
+local function terminal_page(shape)
+    local columns, rows = core.system.terminal()
+    local width = 2 * math.max(40, math.min(columns or 80, 160))
+    local lines = math.min(shape * width / 4 + 6, math.max((rows or 30) - 2, 16) * math.max(shape, 1))
+    return { is_terminal = true, format = columns and (os.getenv("NO_COLOR") or "") == "" and "ansi" or "text",
+        width = width, height = 4 * math.floor(lines), em = 4, leading = 4 }
+end
+
 ---Draws a network, pattern, field, curve, fit, model, process, test or `Series`, or a list of them.
 ---Neighbours in a list share a panel where they can, as a field and a pattern do, or a curve and its
 ---fits. An inner list makes a panel of its own.
@@ -165,24 +189,21 @@ end
 ---lc.plot({ lc.summary.k(crimes), lc.summary.pcf(crimes) }, "curves.pdf")
 ---```
 ---@param what any What to draw.
----@param path path A file that ends in .png, .svg or .pdf.
+---@param path? path|PlotOptions A file that ends in .png, .svg or .pdf. Without one it draws in the terminal,
+---  and the options may stand here.
 ---@param options? PlotOptions
 function lc.plot(what, path, options)
-    local figure = compose(what, options)
-    local width, heights = measure(figure, options.width)
-    local page = { format = (path:match("%.(%w+)$") or ""):lower(), width = width, em = EM, leading = LEADING,
-        height = options.height or heights:sum() + (figure.title and 2 * EM or 0) + (figure.key and 2 * EM or 0),
-        dpi = options.dpi or 200 }
-    if page.format ~= "png" and page.format ~= "svg" and page.format ~= "pdf" then
-        report.fail("cannot tell the format of %s; end it in .png, .svg or .pdf", path)
+    if type(path) == "table" then
+        path, options = nil, path
     end
-    local pixels = page.format == "png" and page.dpi / 72 or 1
-    if math.max(page.width, page.height) * math.max(pixels, 1) > MOST_PIXELS
-        or math.min(page.width, page.height) * math.min(pixels, 1) < 20 then
-        report.fail("a side of a picture must be from 20 to %d points and pixels; change width, height "
-            .. "or dpi", MOST_PIXELS)
+    local figure = compose(what, path and options or api.merge(options, { style = "colour" }))
+    local width, heights = measure(figure, path and options.width)
+    local height = heights:sum() + (figure.title and 2 * EM or 0) + (figure.key and 2 * EM or 0)
+    if path then
+        core.system.replace(path, draw(figure, file_page(path, width, options.height or height, options), heights))
+    else
+        io.stdout:write(draw(figure, terminal_page(height / width), heights))
     end
-    core.system.replace(path, draw(figure, page, heights))
 end
 
 return lc.plot

@@ -9,7 +9,8 @@ enum {
     MAX_DENSE = 15000,       /* order of a matrix that is factored */
     MAX_EIGEN = 5000,        /* order of a matrix that is diagonalized */
     MAX_PERMANENT = 18,      /* order of a matrix whose alpha-permanent is taken */
-    MAX_BINS = 4000000,      /* in the histogram behind a pair correlation */
-    MAX_LINE = 1 << 24,      /* bytes in one record of a text file */
+    MAX_SAMPLER_TERMS = 100000,
+    MAX_BINS = 4000000, /* in the histogram behind a pair correlation */
+    MAX_LINE = 1 << 24, /* bytes in one record of a text file */
     MAX_THREADS = 1024,
 };

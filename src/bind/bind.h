@@ -136,5 +136,18 @@ extern const luaL_Reg bind_array[], bind_array_math[], bind_canvas[], bind_cox[]
 void bind_open_core(lua_State *L, const char *home);
 void bind_open_arrays(lua_State *L);
 
-/* The flag that stops this state's running call; safe to set from a signal handler. */
-atomic_int *bind_interrupt_flag(lua_State *L);
+/* Pushes a function of the module lincox.internal.<module>. */
+void bind_push_internal(lua_State *L, const char *module, const char *function);
+
+/* What it takes to stop a state from outside. Get it beforehand, and clear its flag after each
+ * call. */
+typedef struct Stopper {
+    lua_State *L;
+    atomic_int *flag;
+} Stopper;
+
+Stopper bind_stopper(lua_State *L);
+
+/* Makes whatever is running, Lua or C, raise an error. Safe in a signal handler and from any
+ * thread. Returns whether an earlier request is still unheeded. */
+bool bind_stop(Stopper stopper);

@@ -12,17 +12,19 @@ typedef struct Sheet {
 static void close_sheet(void *object)
 {
     Sheet *sheet = object;
-    if (sheet->canvas)
+    if (sheet->canvas && sheet->painter->close)
         sheet->painter->close(sheet->canvas);
 }
 
-/* open{ format, width, height, dpi } -> canvas */
+/* open{ format, width, height, dpi, is_terminal } -> canvas */
 static int open_sheet(lua_State *L)
 {
     CanvasSpec spec = {spec_string(L, 1, "format"), spec_number(L, 1, "width"),
                        spec_number(L, 1, "height"), spec_number(L, 1, "dpi")};
     const Painter *painter =
-        bind_plugin(L, "canvas", "Cairo, which draws pictures", "libcairo2-dev");
+        spec_flag(L, 1, "is_terminal")
+            ? &TEXT_PAINTER
+            : bind_plugin(L, "canvas", "Cairo, which draws pictures", "libcairo2-dev");
     Handle *handle = handle_new(L, "canvas", sizeof(Sheet), 0);
     Sheet *sheet = handle->object;
     *sheet = (Sheet){painter, NULL, {.arena = &handle->arena}};

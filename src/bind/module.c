@@ -28,10 +28,11 @@ static const char *own_file(void)
 static bool find_home(char home[PATH_MAX])
 {
     static const char *const PLACES[] = {
-        "lib/lincox",    /* from build/lincox */
-        "../lib/lincox", /* from bin/lincox */
-        "lincox",        /* from lib/liblincox.so, or a rock's lincox.so */
-        "../../lincox",  /* from lib/lua/5.4/lincox.so */
+        "lib/lincox",            /* from build/lincox */
+        "../lib/lincox",         /* from bin/lincox */
+        "lincox",                /* from lib/liblincox.so, or a rock's lincox.so */
+        "../lib/lua/5.4/lincox", /* from a rock's bin/lincox */
+        "../../lincox",          /* from lib/lua/5.4/lincox.so */
     };
     char folder[PATH_MAX], candidate[2 * PATH_MAX];
     if (!realpath(own_file(), folder))
@@ -60,3 +61,33 @@ int luaopen_lincox(lua_State *L)
     lua_call(L, 1, 1);
     return 1;
 }
+
+/* Stock Lua looks for these when `require "lincox.gp"` comes before `require "lincox"`. */
+static int open_field(lua_State *L, const char *name)
+{
+    luaL_requiref(L, "lincox", luaopen_lincox, false);
+    lua_getfield(L, -1, name);
+    return 1;
+}
+
+#define FIELD(name)                                   \
+    EXPORTED int luaopen_lincox_##name(lua_State *L); \
+    int luaopen_lincox_##name(lua_State *L)           \
+    {                                                 \
+        return open_field(L, #name);                  \
+    }
+
+FIELD(array)
+FIELD(cox)
+FIELD(data)
+FIELD(envelope)
+FIELD(estimate)
+FIELD(gp)
+FIELD(help)
+FIELD(network)
+FIELD(plot)
+FIELD(read)
+FIELD(repulsive)
+FIELD(study)
+FIELD(summary)
+FIELD(write)

@@ -41,9 +41,40 @@ Context *bind_context(lua_State *L)
     return &runtime_of(L)->context;
 }
 
-atomic_int *bind_interrupt_flag(lua_State *L)
+Stopper bind_stopper(lua_State *L)
 {
-    return &runtime_of(L)->interrupt;
+    return (Stopper){L, &runtime_of(L)->interrupt};
+}
+
+/* A C loop sees the flag and clears it. If Lua code is running instead, this hook does. */
+static void stop_lua(lua_State *L, lua_Debug *where)
+{
+    lua_sethook(L, NULL, 0, 0);
+    if (atomic_exchange(&runtime_of(L)->interrupt, 0))
+        bind_fail(L, "interrupted");
+}
+
+bool bind_stop(Stopper stopper)
+{
+    bool pending = atomic_exchange(stopper.flag, 1);
+    lua_sethook(stopper.L, stop_lua, LUA_MASKCOUNT,
+                1); /* the one call that Lua makes safe for this */
+    return pending;
+}
+
+void bind_push_internal(lua_State *L, const char *module, const char *function)
+{
+    const char *name = lua_pushfstring(L, "lincox.internal.%s", module);
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+    if (lua_getfield(L, -1, name) == LUA_TNIL) {
+        lua_getglobal(L, "require");
+        lua_pushstring(L, name);
+        lua_call(L, 1, 1);
+        lua_remove(L, -2);
+    }
+    lua_getfield(L, -1, function);
+    lua_replace(L, -4);
+    lua_pop(L, 2);
 }
 
 void bind_fail(lua_State *L, const char *format, ...)

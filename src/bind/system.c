@@ -3,8 +3,10 @@
 
 #include "io/file.h"
 
+#include <sys/ioctl.h>
 #include <sys/random.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* kind(path) -> "folder", "file", "other" or nil */
 static int kind(lua_State *L)
@@ -43,8 +45,17 @@ static int entropy(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_system[] = {{"kind", kind},
-                                {"make_folder", make_folder},
-                                {"replace", replace},
-                                {"entropy", entropy},
-                                {NULL, NULL}};
+/* terminal() -> the columns and rows of standard output, or nothing if it is no terminal */
+static int terminal(lua_State *L)
+{
+    struct winsize size;
+    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0)
+        return 0;
+    lua_pushinteger(L, size.ws_col > 0 ? size.ws_col : 80);
+    lua_pushinteger(L, size.ws_row > 0 ? size.ws_row : 24);
+    return 2;
+}
+
+const luaL_Reg bind_system[] = {{"terminal", terminal},       {"kind", kind},
+                                {"make_folder", make_folder}, {"replace", replace},
+                                {"entropy", entropy},         {NULL, NULL}};

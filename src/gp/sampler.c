@@ -1,5 +1,6 @@
 #include "gp/sampler.h"
 
+#include "base/bounds.h"
 #include "base/parallel.h"
 
 enum {
@@ -38,6 +39,10 @@ Status sampler_settle(Context *cx, const Network *net, bool dense_is_cheap, Samp
     if (spec->method == METHOD_AUTO)
         spec->method = choose_method(c, net, dense_is_cheap);
     spec->terms = spec->terms > 0 ? spec->terms : DEFAULT_TERMS;
+
+    if (spec->terms > MAX_SAMPLER_TERMS)
+        return FAIL(cx, STATUS_LIMIT, "terms must be at most %d, got %d", MAX_SAMPLER_TERMS,
+                    spec->terms);
 
     Method method = spec->method;
     const char *problem = NULL;

@@ -6,27 +6,17 @@
 #include <signal.h>
 #include <string.h>
 
-static lua_State *running;
-static atomic_int *interrupt;
+static Stopper stopper;
 static volatile sig_atomic_t was_interrupted;
 
-/* A C loop sees the flag and clears it. If Lua code is running instead, this hook does. */
-static void stop_lua(lua_State *L, lua_Debug *where)
-{
-    lua_sethook(L, NULL, 0, 0);
-    if (atomic_exchange(interrupt, 0))
-        bind_fail(L, "interrupted");
-}
-
+/* A second Ctrl-C, while the first is unheeded inside some library, ends the program. */
 static void on_interrupt(int number)
 {
     was_interrupted = true;
-    if (atomic_exchange(interrupt, 1)) { /* the last one went unheeded */
+    if (bind_stop(stopper)) {
         signal(number, SIG_DFL);
         raise(number);
     }
-    // NOLINTNEXTLINE(bugprone-signal-handler): Lua makes this one call safe in a handler
-    lua_sethook(running, stop_lua, LUA_MASKCOUNT, 1);
 }
 
 /* Adds the script's own callers to a message; lincox's frames would only be noise. */
@@ -58,15 +48,14 @@ int host_call(lua_State *L, int nargs, int nresults)
     int base = lua_gettop(L) - nargs;
     lua_pushcfunction(L, explain);
     lua_insert(L, base);
-    running = L;
-    interrupt = bind_interrupt_flag(L);
+    stopper = bind_stopper(L);
     was_interrupted = false;
 
     struct sigaction ours = {.sa_handler = on_interrupt}, before;
     sigaction(SIGINT, &ours, &before);
     int status = lua_pcall(L, nargs, nresults, base);
     sigaction(SIGINT, &before, NULL);
-    *interrupt = 0;
+    *stopper.flag = 0;
     lua_remove(L, base);
     return status;
 }

@@ -70,17 +70,6 @@ static void set_arguments(lua_State *L, const Command *c)
     lua_setglobal(L, "arg");
 }
 
-/* Calls a function of lincox.internal.command with the value on top of the stack. */
-static int call_command(lua_State *L, const char *name)
-{
-    lua_getglobal(L, "require");
-    lua_pushliteral(L, "lincox.internal.command");
-    lua_call(L, 1, 1);
-    lua_getfield(L, -1, name);
-    lua_pushvalue(L, -3);
-    return host_report(L, lua_pcall(L, 1, 0, 0));
-}
-
 static int run_script(lua_State *L, const char *path, char **arguments, int n)
 {
     int status = luaL_loadfile(L, strcmp(path, "-") == 0 ? NULL : path);
@@ -102,9 +91,10 @@ static int run(lua_State *L)
     set_arguments(L, c);
     luaL_requiref(L, "lincox", luaopen_lincox, false);
     bool has_script = optind < c->argc, idle = !has_script && c->ncode == 0;
+    bind_push_internal(L, "command", "configure");
     lua_pushvalue(L, flags);
     set_flag(L, "globals", !has_script || c->ncode > 0 || c->interactive);
-    if (call_command(L, "configure") != LUA_OK) {
+    if (host_report(L, lua_pcall(L, 1, 0, 0)) != LUA_OK) {
         c->exit_status = EXIT_USAGE;
         return 0;
     }
@@ -120,8 +110,8 @@ static int run(lua_State *L)
     c->exit_status = status == LUA_OK         ? EXIT_SUCCESS
                      : host_was_interrupted() ? EXIT_INTERRUPTED
                                               : EXIT_FAILURE;
-    if (c->interactive || idle)
-        host_repl(L);
+    if ((c->interactive || idle) && !host_repl(L))
+        c->exit_status = EXIT_FAILURE;
     return 0;
 }
 

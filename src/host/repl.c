@@ -1,16 +1,160 @@
-/* The prompt. */
+/* The prompt: lines from readline, or from a pipe, go to lincox.internal.repl. */
 #include "host/host.h"
 
-#include <lauxlib.h>
+#include "bind/bind.h"
+#include "host/lincox.h"
 
-void host_repl(lua_State *L)
+#include <limits.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <readline/history.h>
+#include <readline/readline.h>
+
+enum { HISTORY_LINES = 2000 };
+
+/* Readline's callbacks take no context. */
+static lua_State *state;
+static char *entered;
+static bool line_is_done;
+static volatile sig_atomic_t cancelled;
+
+static int list_completions(lua_State *L)
 {
-    char line[4096];
-    while (fputs("> ", stdout), fflush(stdout), fgets(line, sizeof line, stdin)) {
-        lua_settop(L, 0);
-        if (luaL_loadstring(L, lua_pushfstring(L, "print(%s)", line)) != LUA_OK &&
-            host_report(L, luaL_loadstring(L, line)) != LUA_OK)
-            continue;
-        host_report(L, host_call(L, 0, 0));
+    bind_push_internal(L, "complete", "candidates");
+    lua_pushlstring(L, rl_line_buffer, rl_point);
+    lua_call(L, 1, 1);
+    return 1;
+}
+
+static char *next_completion(const char *word, int index)
+{
+    bool found = lua_rawgeti(state, -1, index + 1) == LUA_TSTRING;
+    char *candidate = found ? strdup(lua_tostring(state, -1)) : NULL;
+    lua_pop(state, 1);
+    return candidate;
+}
+
+/* Where Lua gives no list, inside a string, readline completes the names of files. */
+static char **complete(const char *word, int start, int end)
+{
+    lua_pushcfunction(state, list_completions);
+    bool listed = lua_pcall(state, 0, 1, 0) == LUA_OK && lua_istable(state, -1);
+    rl_attempted_completion_over = listed;
+    rl_completion_append_character = '\0';
+    char **matches = listed ? rl_completion_matches(word, next_completion) : NULL;
+    lua_pop(state, 1);
+    return matches;
+}
+
+static void on_line(char *line)
+{
+    entered = line;
+    line_is_done = true;
+    rl_callback_handler_remove();
+}
+
+static void on_cancel(int number)
+{
+    cancelled = true;
+}
+
+/* Gives NULL at the end of the input, and on Ctrl-C, which sets `cancelled`. The signal is let in
+ * only while we wait, so that it cannot slip between the test and the wait. */
+static char *edit_line(const char *prompt)
+{
+    sigset_t held, usual;
+    sigemptyset(&held);
+    sigaddset(&held, SIGINT);
+    sigprocmask(SIG_BLOCK, &held, &usual);
+    struct sigaction ours = {.sa_handler = on_cancel}, before;
+    sigaction(SIGINT, &ours, &before);
+    entered = NULL;
+    cancelled = line_is_done = false;
+    rl_callback_handler_install(prompt, on_line);
+    while (!line_is_done && !cancelled) {
+        /* Another thread may be the one to take the signal, so the wait ends now and then. */
+        if (ppoll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, &(struct timespec){0, 100000000},
+                  &usual) > 0)
+            rl_callback_read_char();
     }
+    if (!line_is_done) {
+        rl_free_line_state();
+        rl_callback_sigcleanup();
+        rl_callback_handler_remove();
+    }
+    if (!entered)
+        puts(cancelled ? "^C" : "");
+    sigprocmask(SIG_SETMASK, &usual, NULL);
+    sigaction(SIGINT, &before, NULL);
+    return entered;
+}
+
+static char *read_piped_line(void)
+{
+    char *line = NULL;
+    size_t size = 0;
+    if (getline(&line, &size, stdin) >= 0) {
+        line[strcspn(line, "\n")] = '\0';
+        return line;
+    }
+    free(line);
+    return NULL;
+}
+
+static void start_editing(lua_State *L, char history[PATH_MAX])
+{
+    const char *chosen = getenv("LINCOX_HISTORY"), *home = getenv("HOME");
+    if (chosen || home)
+        snprintf(history, PATH_MAX, "%s%s", chosen ? chosen : home,
+                 chosen ? "" : "/.lincox_history");
+    state = L;
+    rl_readline_name = "lincox";
+    rl_catch_signals = false;
+    rl_attempted_completion_function = complete;
+    rl_completer_word_break_characters = " \t\n\"'(){}[],;=+*%^#<>~&|";
+    stifle_history(HISTORY_LINES);
+    read_history(history);
+}
+
+static void remember(const char *line, const char *history)
+{
+    HIST_ENTRY *last = history_get(history_base + history_length - 1);
+    if (*line && !(last && strcmp(last->line, line) == 0)) {
+        add_history(line);
+        if (append_history(1, history) != 0) /* there is no file yet */
+            write_history(history);
+    }
+}
+
+bool host_repl(lua_State *L)
+{
+    bool editing = isatty(STDIN_FILENO), continuing = false, clean = true;
+    char history[PATH_MAX] = "";
+    if (editing) {
+        start_editing(L, history);
+        puts("lincox " LINCOX_VERSION
+             ". Try help(), or lc.plot(lc.data.chicago()). Tab completes; Ctrl-D leaves.");
+    }
+    for (bool more = true; more;) {
+        lua_settop(L, 0);
+        bind_push_internal(L, "repl", "feed");
+        fflush(stdout);
+        char *line = editing ? edit_line(continuing ? "... " : "> ") : read_piped_line();
+        if (line && editing)
+            remember(line, history);
+        more = line || cancelled;
+        lua_pushstring(L, line);
+        lua_pushboolean(L, cancelled);
+        free(line);
+        bool failed = host_report(L, host_call(L, 2, 1)) != LUA_OK;
+        continuing = !failed && lua_toboolean(L, -1);
+        clean &= !failed;
+    }
+    if (editing)
+        history_truncate_file(history, HISTORY_LINES);
+    return clean || editing;
 }

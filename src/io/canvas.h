@@ -45,7 +45,7 @@ typedef struct Box {
 } Box;
 
 typedef struct CanvasSpec {
-    const char *format; /* "png", "svg" or "pdf" */
+    const char *format; /* "png", "svg" or "pdf"; for a terminal "ansi", or "text" without colour */
     double width, height;
     double dpi; /* of a PNG */
 } CanvasSpec;
@@ -58,5 +58,7 @@ typedef struct Painter {
     void (*label)(void *canvas, const Label *label);
     double (*measure)(void *canvas, const Label *label); /* its width */
     Status (*finish)(Context *cx, void *canvas);
-    void (*close)(void *canvas); /* finished or not */
+    void (*close)(void *canvas); /* finished or not; NULL if the arena owns all */
 } Painter;
+
+extern const Painter TEXT_PAINTER;

@@ -8,6 +8,7 @@ local annotations = {
     functions = {}, -- by name: { name, text, example, params, returns }
     classes = {}, -- by name: { name, text, parents, fields }
     aliases = {}, -- by name: { name, text, type }
+    titles = {}, -- the first line of each module
     in_order = {}, -- all of these as they were read, each with its `module`
 }
 
@@ -54,6 +55,7 @@ local function parse(block)
 end
 
 function annotations.add(module, source)
+    annotations.titles[module] = source:match("^%-%- ([^\n]*)")
     local first = source:find("\n---", 1, true)
     while first do
         local last = first

@@ -18,7 +18,7 @@ function command.configure(flags)
     lc.threads(whole_number(flags, "threads", 1))
     lc.quiet(flags.quiet ~= nil)
     if flags.globals then
-        _G.lc = lc
+        _G.lc, _G.help = lc, lc.help
     end
 end
 
