@@ -6,7 +6,9 @@ PKG_CONFIG ?= pkg-config
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
-.PHONY: all test bench lint format clean
+.PHONY: all test bench docs lint format clean
+
+VERSION := $(shell sed -n 's/.*LINCOX_VERSION "\(.*\)"/\1/p' src/host/lincox.h)
 
 found = $(shell $(PKG_CONFIG) --exists $(1) && echo yes)
 # Other people's headers are system headers, so that the warnings are ours alone.
@@ -41,7 +43,13 @@ PLUGIN_OBJECTS := $(call objects,src/base/arena.c src/base/context.c src/io/file
 HOME_DIR := $(BUILD)/lib/lincox
 PLUGINS := $(if $(WITH_CAIRO),$(HOME_DIR)/canvas.so) $(if $(WITH_GDAL),$(HOME_DIR)/gis.so)
 
-all: $(BUILD)/lincox $(PLUGINS)
+SONAME := liblincox.so.0
+LIBRARY := $(BUILD)/lib/$(SONAME)
+MODULE := $(BUILD)/lib/lua/5.4/lincox.so
+# OpenMP's threads outlive a Lua state, so the code that they run must never be unloaded.
+SHARED := -shared -Wl,-z,nodelete
+
+all: $(BUILD)/lincox $(LIBRARY) $(MODULE) $(PLUGINS)
 
 $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
@@ -55,13 +63,25 @@ $(HOME_DIR)/lua:
 $(BUILD)/lincox: $(call objects,$(PROGRAM_SOURCES)) $(LIBRARY_OBJECTS) | $(HOME_DIR)/lua
 	$(LINK) $^ $(LUA_LIBS) $(LIBS) -lreadline -o $@
 
+$(LIBRARY): $(LIBRARY_OBJECTS) | $(HOME_DIR)/lua
+	$(LINK) $(SHARED) -Wl,-soname,$(SONAME) $^ $(LUA_LIBS) $(LIBS) -o $@
+
+# A module takes Lua from the program that loads it.
+$(MODULE): $(filter-out %/host/library.o,$(LIBRARY_OBJECTS)) | $(HOME_DIR)/lua
+	@mkdir -p $(@D)
+	$(LINK) $(SHARED) $^ $(LIBS) -o $@
+
 $(HOME_DIR)/canvas.so: $(call objects,$(CANVAS_SOURCES)) $(PLUGIN_OBJECTS) | $(HOME_DIR)/lua
 	$(LINK) -shared $^ $(shell $(PKG_CONFIG) --libs cairo) -lm -o $@
 
 $(HOME_DIR)/gis.so: $(call objects,$(GIS_SOURCES)) $(PLUGIN_OBJECTS) | $(HOME_DIR)/lua
 	$(LINK) -shared $^ $(shell $(PKG_CONFIG) --libs gdal) -lm -o $@
 
-include tests/tests.mk
+include scripts/install.mk tests/tests.mk
+
+docs: all
+	rm -rf docs/reference
+	$(BUILD)/lincox scripts/reference.lua pages docs/reference
 
 $(BUILD)/bench/floors: $(BUILD)/obj/scripts/bench/floors.o $(LIBRARY_OBJECTS)
 	@mkdir -p $(@D)

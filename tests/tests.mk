@@ -5,12 +5,14 @@ C_FILES = $(shell find src tests scripts examples -name '*.[ch]')
 SANITIZE := -O2 -g -DLINCOX_PLAIN -fsanitize=address,undefined -fno-sanitize-recover=all \
             -fno-omit-frame-pointer
 
-.PHONY: test-programs test-sanitized fuzz
+.PHONY: test-programs test-sanitized test-install fuzz
 .SECONDARY:
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/c/%.o $(LIBRARY_OBJECTS) | $(HOME_DIR)/lua
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LUA_LIBS) $(LIBS) -lcmocka $(TEST_LDFLAGS) -o $@
+
+$(BUILD)/tests/memory_test: TEST_LDFLAGS := -Wl,--wrap=malloc,--wrap=calloc,--wrap=free
 
 test-programs: all $(C_TESTS)
 
@@ -21,6 +23,9 @@ test: test-programs
 test-sanitized:
 	@LSAN_OPTIONS=suppressions=$(CURDIR)/tests/leaks.txt:print_suppressions=0 \
 	    $(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test
+
+test-install:
+	@tests/install
 
 # `make -j2 fuzz` gives each fuzzer FUZZ_SECONDS, and keeps what they find under build/fuzz.
 FUZZ_SECONDS ?= 600
