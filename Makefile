@@ -27,7 +27,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -fPIC
           -fvisibility=hidden -MMD -MP $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 # OpenBLAS comes first, so that GSL uses it in place of its own slow CBLAS.
-LIBS := -lopenblas -llapacke -lgsl -lcholmod -ljansson -ldl -lm
+LIBS := -lopenblas -llapacke -lgsl -lcholmod -ljansson -lnettle -ldl -lm
 LUA_LIBS := $(shell $(PKG_CONFIG) --libs lua5.4)
 
 PROGRAM_SOURCES := src/host/main.c src/host/call.c src/host/repl.c

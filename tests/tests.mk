@@ -5,7 +5,7 @@ C_FILES = $(shell find src tests scripts examples -name '*.[ch]')
 SANITIZE := -O2 -g -DLINCOX_PLAIN -fsanitize=address,undefined -fno-sanitize-recover=all \
             -fno-omit-frame-pointer
 
-.PHONY: test-programs test-sanitized test-install fuzz
+.PHONY: test-programs test-sanitized test-install test-slurm fuzz
 .SECONDARY:
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/c/%.o $(LIBRARY_OBJECTS) | $(HOME_DIR)/lua
@@ -26,6 +26,9 @@ test-sanitized:
 
 test-install:
 	@tests/install
+
+test-slurm: all
+	@tests/slurm $(BUILD)
 
 # `make -j2 fuzz` gives each fuzzer FUZZ_SECONDS, and keeps what they find under build/fuzz.
 FUZZ_SECONDS ?= 600

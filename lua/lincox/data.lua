@@ -1,4 +1,4 @@
--- The example data; examples/data/README.md has their origins.
+-- The example data.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local network = require "lincox.network"

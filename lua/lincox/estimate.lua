@@ -1,4 +1,4 @@
--- Estimators, one to a file.
+-- Fitting models, trends and kernel densities.
 local api = require "lincox.internal.api"
 
 require "lincox.estimate.bootstrap"

@@ -17,9 +17,10 @@ local lc = api.module("lc")
 ---@param path path The file.
 ---@return any
 function lc.read(path)
+    local format = sheet.format_of(path)
     if path:lower():find("%.json$") then
         return store.decode(core.table.read_text(path, {}), path)
-    elseif sheet.format_of(path) == "text" then
+    elseif format == "text" then
         local t = sheet.read(path, {}, {})
         return rows.new(t:rest {}, t.nrows)
     end

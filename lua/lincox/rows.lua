@@ -3,12 +3,15 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
+local report = require "lincox.internal.report"
 
 local rows = {}
 
 ---A table of results. `#rows` is its length and `rows[i]` a row, by column name.
 ---@class Rows
 ---@field columns string[] The names of its columns.
+---@field failed? integer For a study, how many tasks failed; their rows have an `error`.
+---@field stale? integer For a study, how many results came before a change to its script or files.
 local Rows = api.class("Rows")
 
 local MOST_PRINTED = 60
@@ -58,6 +61,117 @@ function Rows:where(filter)
     return self:_take(frame.select(self._frame, #self, filter, function(i) return self[i] end, "column"))
 end
 
+---Divides the rows by the values of some columns, in the order in which those first appear.
+---```lua
+---for _, group in ipairs(lc.read(lc.data.path("chicago") .. "/points.csv"):group { "mark" }) do
+---    print(group.key.mark, #group.rows)
+---end
+---```
+---@param by string[] The columns.
+---@return table[] # For each group its `key`, with those values by name, and its `rows`.
+function Rows:group(by)
+    local columns, groups, known = {}, {}, {}
+    for k, name in ipairs(by) do
+        columns[k] = frame.get(self._frame, name, "column")
+    end
+    for i = 1, #self do
+        local key, text = {}, {}
+        for k, name in ipairs(by) do
+            key[name] = frame.value(columns[k], i)
+            text[k] = ("%q"):format(key[name])
+        end
+        text = table.concat(text, ",")
+        if not known[text] then
+            known[text] = { key = key, rows = {} }
+            groups[#groups + 1] = known[text]
+        end
+        table.insert(known[text].rows, i)
+    end
+    for _, group in ipairs(groups) do
+        group.rows = self:_take(core.array.from(group.rows))
+    end
+    return groups
+end
+
+-- The values that are there, with true and false as 1 and 0; nil for a column of text.
+local function numbers_of(column)
+    if frame.is_numeric(column) then
+        return column:take(column:_with("==", column):_which())
+    end
+    local values = {}
+    for i = 1, column.n do
+        if type(column[i]) == "string" then
+            return nil
+        end
+        values[#values + 1] = column[i] == true and 1 or column[i] == false and 0 or column[i]
+    end
+    return core.array.from(values)
+end
+
+-- Each gives an estimate and its Monte Carlo standard error.
+local STATISTICS = {}
+
+function STATISTICS.mean(x)
+    return x:mean(), x:sd() / math.sqrt(#x)
+end
+
+-- The rank of the true median has a standard deviation of sqrt(n) / 2.
+function STATISTICS.median(x)
+    local spread = math.min(1 / math.sqrt(#x), 0.5)
+    return x:quantile(0.5), #x > 1 and (x:quantile(0.5 + spread) - x:quantile(0.5 - spread)) / 4 or 0 / 0
+end
+
+---@class SummarizeOptions
+---@field by? string[] The columns to group by; by default a study's factors.
+---@field values? string[] The columns to summarize; by default all others that hold numbers or booleans.
+---@field statistic? "mean"|"median" By default the mean, which for booleans is the share that are true.
+
+---Gives a row for each group: its size `n`, and for each value its mean (or median) and, as `<name>_se`, the
+---Monte Carlo standard error of that. Missing values are left out; a study's failed tasks are counted in `failed`.
+---```lua
+---print(lc.read(lc.data.path("chicago") .. "/points.csv"):summarize { by = { "mark" }, values = { "y" } })
+---```
+---@param options? SummarizeOptions
+---@return Rows
+function Rows:summarize(options)
+    local by, values = options.by or self._factors or {}, options.values or {}
+    local skipped = self._factors and { replicate = true, seed = true } or {}
+    for _, list in ipairs { by, self._factors } do
+        for _, name in ipairs(list) do
+            skipped[name] = true
+        end
+    end
+    for _, name in ipairs(options.values and {} or self._frame) do
+        values[#values + 1] = not skipped[name] and numbers_of(self._frame.columns[name]) and name or nil
+    end
+
+    local f, groups = frame.new(), self:group(by)
+    local function add(name, of_group)
+        local column = {}
+        for k, group in ipairs(groups) do
+            column[k] = of_group(group)
+        end
+        frame.add(f, name, frame.column(column, #groups))
+    end
+    for _, name in ipairs(by) do
+        add(name, function(group) return group.key[name] end)
+    end
+    add("n", function(group) return #group.rows end)
+    if self._factors and self._frame.columns.error then
+        add("failed", function(group) return #group.rows:where { error = function() return true end } end)
+    end
+    for _, name in ipairs(values) do
+        for part, suffix in ipairs { "", "_se" } do
+            add(name .. suffix, function(group)
+                local x = numbers_of(frame.get(group.rows._frame, name, "column"))
+                    or report.fail("column %s holds text, which cannot be summarized", name)
+                return (select(part, STATISTICS[options.statistic or "mean"](x)))
+            end)
+        end
+    end
+    return rows.new(f, #groups)
+end
+
 function Rows:_describe()
     local shown = #self <= MOST_PRINTED and #self or MOST_PRINTED // 3
     local lines, f = { self.columns }, frame.take(self._frame, core.array.range(1, shown, shown))
@@ -69,7 +183,8 @@ function Rows:_describe()
         end
     end
     local more = shown < #self and ("\n... %s in all"):format(format.count(#self, "row")) or ""
-    return format.columns(lines) .. more
+    local stale = (self.stale or 0) > 0 and ("\n%d came before a change to the study"):format(self.stale) or ""
+    return format.columns(lines) .. more .. stale
 end
 
 return rows

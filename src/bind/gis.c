@@ -107,6 +107,16 @@ static int write_layers(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_gis[] = {{"read", read_layer},    {"parse_wkt", parse_wkt},
-                             {"describe", describe},  {"transform", transform},
-                             {"write", write_layers}, {NULL, NULL}};
+static int version(lua_State *L)
+{
+    lua_pushstring(L, gis(L)->version());
+    return 1;
+}
+
+const luaL_Reg bind_gis[] = {{"version", version},
+                             {"read", read_layer},
+                             {"parse_wkt", parse_wkt},
+                             {"describe", describe},
+                             {"transform", transform},
+                             {"write", write_layers},
+                             {NULL, NULL}};

@@ -203,7 +203,7 @@ void bind_open_core(lua_State *L, const char *home)
         {"gp", bind_gp},           {"grid", bind_grid},         {"network", bind_network},
         {"runtime", bind_runtime}, {"summary", bind_summary},   {"system", bind_system},
         {"table", bind_table},     {"gis", bind_gis},           {"intensity", bind_intensity},
-        {"json", bind_json},       {"repair", bind_repair},
+        {"json", bind_json},       {"repair", bind_repair},     {"process", bind_process},
     };
     /* These two settings are the process's; docs/embedding.md tells hosts so. */
     gsl_set_error_handler_off();

@@ -21,6 +21,8 @@ static const char USAGE[] =
     "  -i            open the prompt afterwards\n"
     "  --seed N      seed for random calls that name none\n"
     "  --threads N   threads to use (default: all cores)\n"
+    "  --jobs N      worker processes for a study (default: one for each thread)\n"
+    "  --shard I/N   do only the I-th of N shares of a study's tasks\n"
     "  --quiet       no progress bars, notes or warnings\n"
     "  --version, --help\n";
 
@@ -38,6 +40,7 @@ static bool read_options(lua_State *L, Command *c)
 {
     static const struct option OPTIONS[] = {
         {"seed", required_argument, NULL, 'o'}, {"threads", required_argument, NULL, 'o'},
+        {"jobs", required_argument, NULL, 'o'}, {"shard", required_argument, NULL, 'o'},
         {"quiet", no_argument, NULL, 'o'},      {"version", no_argument, NULL, 'v'},
         {"help", no_argument, NULL, 'h'},       {0}};
     for (int letter, which;
@@ -93,7 +96,14 @@ static int run(lua_State *L)
     bool has_script = optind < c->argc, idle = !has_script && c->ncode == 0;
     bind_push_internal(L, "command", "configure");
     lua_pushvalue(L, flags);
-    set_flag(L, "globals", !has_script || c->ncode > 0 || c->interactive);
+    set_flag(L, "interactive", c->interactive || idle);
+    set_string(L, "script", has_script ? c->argv[optind] : NULL);
+    lua_newtable(L);
+    for (int i = 0; i < c->ncode; i++) {
+        lua_pushstring(L, c->code[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, "code");
     if (host_report(L, lua_pcall(L, 1, 0, 0)) != LUA_OK) {
         c->exit_status = EXIT_USAGE;
         return 0;

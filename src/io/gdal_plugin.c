@@ -136,4 +136,10 @@ static Status transform(Context *cx, const char *from, const char *to, Point *po
     return context_poll(cx);
 }
 
-EXPORTED const Gis lincox_plugin = {gdal_read, gdal_parse_wkt, describe, transform, gdal_write};
+static const char *version(void)
+{
+    return GDALVersionInfo("RELEASE_NAME");
+}
+
+EXPORTED const Gis lincox_plugin = {gdal_read, gdal_parse_wkt, describe,
+                                    transform, gdal_write,     version};

@@ -47,4 +47,5 @@ typedef struct Gis {
     Status (*transform)(Context *cx, const char *from, const char *to, Point *points, Index n);
     /* Writes a feature for each row: the segment of that number, or else the vertex. */
     Status (*write)(Context *cx, const char *driver, const Layer *layers, int nlayers, Buffer *out);
+    const char *(*version)(void);
 } Gis;

@@ -123,10 +123,13 @@ Status scale_bandwidth(Context *cx, const Metric *metric, Places from, const Pla
 
     *bandwidth = NAN;
     if (kept.n > 1) {
-        double sd = gsl_stats_sd(kept.values, 1, kept.n);
+        double mean = vector_sum(kept.values, kept.n) / (double)kept.n;
+        for (size_t i = 0; i < kept.n; i++)
+            kept.values[i] -= mean;
+        double sd = sqrt(vector_dot(kept.values, kept.values, kept.n) / (double)(kept.n - 1));
         double iqr =
             quantile_of(kept.values, kept.n, 0.75) - quantile_of(kept.values, kept.n, 0.25);
-        double least = metric_slack(metric, sd);
+        double least = metric_slack(metric, mean);
         double spread = iqr > least ? MIN(sd, iqr / 1.34) : sd;
         if (spread > least)
             *bandwidth = 0.9 * spread * pow((double)kept.n * from.n / sweep.centres.n, -0.2);

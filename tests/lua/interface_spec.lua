@@ -66,7 +66,8 @@ end)
 
 describe("every public function", function()
     it("runs its example, and meets nonsense with a clear error or a valid result", function()
-        local output, status = T.lincox("--quiet --seed 1 " .. T.quote(T.ROOT .. "/tests/nonsense.lua"), T.folder())
+        local output, status = T.lincox("--quiet --jobs 1 --seed 1 " .. T.quote(T.ROOT .. "/tests/nonsense.lua"),
+            T.folder())
         assert.equal(0, status, output)
     end)
 end)

@@ -62,6 +62,14 @@ function report.warn(format, ...)
     tell("warning", format, ...)
 end
 
+-- A warning that nothing silences.
+function report.insist(format, ...)
+    local quiet = report.quiet
+    report.quiet, repeats[format] = false, nil
+    tell("warning", format, ...)
+    report.quiet = quiet
+end
+
 -- Something was done that the user should know of.
 function report.note(format, ...)
     tell("note", format, ...)

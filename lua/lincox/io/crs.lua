@@ -1,6 +1,7 @@
 -- Coordinate systems. A network that has one holds in `_crs` the system it `works` in, the `source`
 -- one it was read in, and their `name` and `unit`. They differ where the source is not true to scale.
 local core = require "lincox.core"
+local inputs = require "lincox.internal.inputs"
 local report = require "lincox.internal.report"
 
 local crs = { LON_LAT = "EPSG:4326" }
@@ -17,6 +18,7 @@ function crs.describe(text)
     if text == nil or text == "none" then
         return nil
     end
+    inputs.used_gdal = true
     local facts = core.gis.describe(type(text) == "number" and "EPSG:" .. text or text)
     return not facts.is_local and facts or nil
 end

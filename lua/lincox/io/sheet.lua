@@ -1,6 +1,7 @@
 -- A table from a file, whose columns are found by what people call them.
 local core = require "lincox.core"
 local frame = require "lincox.internal.frame"
+local inputs = require "lincox.internal.inputs"
 local report = require "lincox.internal.report"
 
 local sheet = {}
@@ -36,6 +37,7 @@ function sheet.format_of(path)
         report.fail("cannot read %s: %s", path, remote and "lincox reads local files only; download it first"
             or "No such file or directory")
     end
+    inputs.note(path)
     return kind == "folder" and "folder" or TEXT[extension] and "text" or extension == "swc" and "swc" or "gis"
 end
 
@@ -60,6 +62,7 @@ function sheet.read(path, options, roles)
         local keys = options[role] and { core.table.key(options[role]) } or ROLES[role]
         table.move(keys, 1, #keys, #known + 1, known)
     end
+    inputs.note(path)
     local t = core.table.read_csv(path, options, known)
     if t.guessed_1252 then
         report.note("%s is not UTF-8 and was read as Windows-1252; set encoding if names look wrong",

@@ -148,9 +148,9 @@ CLASSES.Test = {
 }
 
 CLASSES.Rows = {
-    fields = "_n:integer",
+    fields = "_n:integer _factors?:table failed?:integer stale?:integer",
     save = function(t) return { columns = save_frame(t._frame) } end,
-    restore = function(state, saved) return rows.new(restore_frame(saved.columns), state._n) end,
+    restore = function(state, saved) return rows.new(restore_frame(saved.columns), state._n, state) end,
 }
 
 CLASSES.Fit = {
