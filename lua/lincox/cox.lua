@@ -13,11 +13,14 @@ local cox = api.module("cox")
 ---@field rho? intensity Its intensity.
 ---@field gp? Process The Gaussian process behind it.
 ---@field h? integer How many independent fields it has.
----@field metric? metric The metric of its covariance.
+---@field metric? metric The metric of its covariance, or of its inhibition.
+---@field distance? number For sequential inhibition, the least distance between points.
+---@field n? integer For sequential inhibition, the number of points.
 local Model = api.class("Model")
 
 cox._TITLES = { poisson = "Poisson process", lgcp = "log Gaussian Cox process",
-    icp = "interrupted Cox process", pcpp = "permanental Cox process" }
+    icp = "interrupted Cox process", pcpp = "permanental Cox process",
+    dpp = "determinantal point process", ssi = "simple sequential inhibition" }
 cox._MOST_FIELDS = 1000
 
 function cox._new(kind, state)
@@ -141,6 +144,10 @@ function Model:cluster_index()
 end
 
 function Model:_describe()
+    if self.kind == "ssi" then
+        return ("%s of %d points at least %g apart (%s metric)"):format(cox._TITLES.ssi, self.n, self.distance,
+            self.metric)
+    end
     local text = ("%s, %s"):format(cox._TITLES[self.kind], intensity.describe(self.rho))
     return text .. (self.h and ", h = " .. self.h or "") .. (self.gp and "\n  " .. tostring(self.gp) or "")
 end

@@ -23,7 +23,7 @@ local MOST_SIMULATIONS = 1e6
 ---@field nsim? count How many simulations; by default 999.
 ---@field grid? grid The sites of F.
 
----@class EnvelopeOptions: MonteCarloOptions, SimulationOptions
+---@class EnvelopeOptions: MonteCarloOptions, SimulationOptions, ReweightOptions
 ---@field summary? summary|summary[] The functions to compare; by default `{ "f", "g", "j" }`.
 ---@field metric? metric By default the model's, or "resistance".
 ---@field grid? grid Where the model's fields are drawn, and the sites of F.

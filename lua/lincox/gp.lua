@@ -65,12 +65,27 @@ function Process:covariance(t)
     return self.sigma2 * self:correlation(t)
 end
 
+---Gives the variance at some places. Only Whittle-Matérn's differs from sigma2.
+---```lua
+---print(lc.gp.whittle_matern { kappa = 0.02 }:variance(lc.data.chicago()))
+---```
+---@param X Pattern The places.
+---@return Array
+function Process:variance(X)
+    if self.is_isotropic then
+        return core.array.range(self.sigma2, self.sigma2, #X)
+    end
+    local sampler <close> = core.gp.sampler(X.network._handle, X._places, self, {})
+    return core.gp.variance(sampler)
+end
+
 ---@class SeedOptions
 ---@field seed? integer By default the next from the script's stream.
 
 ---@class MethodOptions: SeedOptions
----@field method? "auto"|"dense"|"tree"|"mixture"|"spectral" How Gaussian fields are drawn. "auto" takes an
----  exact method while that is cheap: "tree" for the exponential on a forest, "dense" up to 3,000 sites
+---@field method? "auto"|"dense"|"tree"|"mixture"|"spectral"|"sparse" How Gaussian fields are drawn. "auto" takes
+---  an exact method while that is cheap: "sparse" for Whittle-Matérn,
+---  "tree" for the exponential on a forest, "dense" up to 3,000 sites
 ---  (5,000 in an envelope or a bootstrap).
 ---@field terms? count How many fields the mixture and spectral methods add up; by default 100.
 

@@ -8,7 +8,7 @@ local lc = api.module("lc")
 lc.version = core.version
 
 require "lincox.array"
-for _, name in ipairs { "network", "data", "gp", "cox", "summary", "estimate", "envelope", "study" } do
+for _, name in ipairs { "network", "data", "gp", "cox", "summary", "estimate", "envelope", "repulsive", "study" } do
     lc[name] = require("lincox." .. name)
 end
 require "lincox.help"

@@ -44,7 +44,8 @@ end
 
 -- A fit with no curve of its own is shown by what it says about the intensity, if anything.
 local function shown(item)
-    return api.class_of(item) == "Fit" and (item.posterior and item.posterior.mean or item.intensity) or item
+    item = api.class_of(item) == "Fit" and (item.posterior or item.intensity) or item
+    return api.class_of(item) == "Posterior" and item.mean or item
 end
 
 -- Whether an item can go over those already in a panel.

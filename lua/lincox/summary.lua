@@ -15,7 +15,7 @@ local summary = api.module("summary")
 ---@field intensity? intensity|numbers Reweights by this intensity, which may also be given as its value
 ---  at each event. By default it is constant, and estimated.
 
----@class KOptions: CurveOptions, WeightOptions
+---@class KOptions: CurveOptions, WeightOptions, ReweightOptions
 ---@field to? Pattern Counts the pairs from X to these events, for a cross-type function.
 ---@field to_intensity? intensity|numbers The intensity of `to`; by default the same as `intensity`.
 
@@ -52,14 +52,16 @@ end
 local function second_order(kind, X, options)
     check_enough(X, options)
     local settings = plan.make(X, { kind }, options)
-    local to = options.to and events(options.to, options.to_intensity or options.intensity)
-    local value, notes = core.summary.compute(settings.handle, events(X, options.intensity), to)
+    local rho = not settings.global and options.intensity or nil
+    local to = options.to and events(options.to, rho and (options.to_intensity or rho))
+    local value, notes = core.summary.compute(settings.handle, events(X, rho), to)
     local r = settings.r
     plan.warn(X, r[#r], notes, to)
     local poisson = kind == "k" and r or settings.edge == "renormalize" and r * 0 + 1
         or core.array.apply(r / settings.bandwidth, "normal_cdf")
     return curve(kind, X, settings, options, { value = value, poisson = poisson,
-        coincident = notes.coincident, _cross = to and true, _weights = options.weights })
+        coincident = notes.coincident, _cross = to and true, _weights = options.weights, _global = settings.global
+            and true })
 end
 
 local function spacing(kind, X, options)
@@ -133,6 +135,33 @@ end
 ---@return Curve
 function summary.j(X, options)
     return spacing("j", X, options)
+end
+
+---@class ThirdOrderOptions: RangeOptions
+---@field metric? metric By default the model's.
+
+---Estimates a third-order statistic z: the triples of events within r of one of them, over the number that the
+---model's intensity and pair correlation imply for an LGCP. Its mean is 1 if the events are from that LGCP, so it
+---tells an LGCP from other models with the same second order.
+---```lua
+---local crimes = lc.data.chicago()
+---local fit = lc.estimate.min_contrast(crimes, { rmin = 20, rmax = 100 })
+---local function z(X, r) return lc.summary.third_order(X, fit, { r = r }) end
+---print(z(crimes), lc.envelope.test(crimes, fit, { summary = z, nsim = 19, grid = { density = 0.02 } }))
+---```
+---@param X Pattern The events.
+---@param model Model Gives the intensity and the pair correlation.
+---@param options? ThirdOrderOptions
+---@return Curve
+function summary.third_order(X, model, options)
+    model:_require_moments()
+    if options.metric and options.metric ~= (model.metric or options.metric) then
+        report.fail("the model's pair correlation is in the %s metric, not the %s", model.metric, options.metric)
+    end
+    options.metric = options.metric or model.metric or "resistance"
+    local settings = { metric = options.metric, r = plan.distances(X, options) }
+    local value = core.summary.triples(X.network._handle, events(X, model.rho), model, settings)
+    return curve("third_order", X, settings, {}, { value = value, poisson = settings.r * 0 + 1 })
 end
 
 return summary

@@ -25,6 +25,7 @@ local ESTIMATORS = {
     { "contrast on K", function(X, options) return lc.estimate.min_contrast(X, with(options, { summary = "k" })) end },
     { "composite likelihood", lc.estimate.composite_likelihood },
     { "Palm likelihood", lc.estimate.palm_likelihood },
+    { "Laplace likelihood", function(X) return lc.estimate.laplace(X) end, only = "lgcp" },
     { "the paper's contrast", papers_method },
 }
 
@@ -102,3 +103,23 @@ for _, name in ipairs { "rho", "sigma2", "s" } do
     bench.row(name, ("%.1f%%"):format(100 * share),
         ("standard error %.1f%%"):format(100 * math.sqrt(share * (1 - share) / PATTERNS)), "90%")
 end
+
+bench.heading("Maps of the intensity: LGCP, rho = 0.4, sigma2 = 1, s = 0.1, at 2,000 places")
+local places, inside, errors = net:grid { spacing = net.length / 2000, centred = true }, {}, { {}, {} }
+for i, X in ipairs(draws(lc.cox.lgcp { rho = 0.4, gp = lc.gp.exponential { s = 0.1 } }, 6)) do
+    local posterior, actual = lc.estimate.laplace(X).posterior, X.intensity:at(places)
+    local margin = (actual - posterior:quantile(0.05):at(places)) * (posterior:quantile(0.95):at(places) - actual)
+    inside[i] = margin:map(function(m) return m > 0 and 1 or 0 end):mean()
+    for k, map in ipairs { posterior.mean, lc.estimate.density(X) } do
+        errors[k][i] = math.sqrt(((map:at(places) - actual) ^ 2):mean())
+    end
+end
+local function mean_row(work, values, target)
+    values = lc.array(values)
+    bench.row(work, ("%.3f"):format(values:mean()), ("standard error %.3f"):format(values:sd() / math.sqrt(#values)),
+        target)
+end
+mean_row("Share of true intensities within pointwise 90% intervals", inside, "0.85 to 0.95")
+mean_row("Root mean square error of the posterior mean", errors[1])
+mean_row("... of the cross-validated kernel density", errors[2])
+mean_row("... the first over the second", lc.array(errors[1]) / lc.array(errors[2]), "under 1")

@@ -29,6 +29,7 @@ for _, folder in ipairs { city.folder(116000), given ~= "" and given or nil } do
     row("Read the files, geodesic K to 1 km", job("k", folder, events), "1 s, 200 MB")
     row("Resistance pair correlation to 500 m", job("pcf", folder, events), "30 s, 1 GB")
     row("Simulate an LGCP, fit it, test it with 99 of geodesic K", job("lgcp", folder), "180 s, 2 GB")
+    row("Simulate a Whittle-Matern LGCP, fit it, map its posterior", job("laplace", folder), "120 s, 2 GB")
     row("Poisson: largest |K(r) / r - 1| from 1 to 5 km", job("poisson", folder))
 end
 

@@ -22,6 +22,13 @@ function JOBS.lgcp()
     return ("sigma2 %.2f (1.5), s %.4f (0.002), p %.2f"):format(fit.parameters.sigma2, fit.parameters.s, test.p)
 end
 
+function JOBS.laplace()
+    local truth = lc.cox.lgcp { rho = 15000 / net.length, gp = lc.gp.whittle_matern { sigma2 = 1.5, kappa = 0.002 } }
+    local fit = lc.estimate.laplace(truth:simulate(net, { seed = 1 }), { covariance = "whittle_matern" })
+    return ("sigma2 %.2f (1.5), kappa %.4f (0.002), %d sites"):format(fit.parameters.sigma2, fit.parameters.kappa,
+        fit.settings.sites)
+end
+
 function JOBS.poisson()
     local X = lc.cox.poisson { rho = 14562 / net.length }:simulate(net, { seed = 1 })
     local errors = {}

@@ -8,6 +8,7 @@ enum {
     MAX_ENTRIES = 400000000, /* in an array or a matrix: 3.2 GB */
     MAX_DENSE = 15000,       /* order of a matrix that is factored */
     MAX_EIGEN = 5000,        /* order of a matrix that is diagonalized */
+    MAX_DENSE_LATENT = 4000, /* order of a matrix that is factored hundreds of times */
     MAX_PERMANENT = 18,      /* order of a matrix whose alpha-permanent is taken */
     MAX_SAMPLER_TERMS = 100000,
     MAX_BINS = 4000000, /* in the histogram behind a pair correlation */

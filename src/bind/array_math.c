@@ -3,6 +3,8 @@
 
 #include "base/dense.h"
 
+#include <gsl/gsl_cdf.h>
+
 typedef enum Operator { ADD, SUB, MUL, DIV, POW, MOD, IDIV, LEAST, MOST, EQ, LT, LE } Operator;
 static const char *const OPERATORS[] = {"+",   "-",   "*",  "/", "^",  "%", "//",
                                         "min", "max", "==", "<", "<=", NULL};
@@ -56,18 +58,13 @@ static double is_finite(double x)
     return isfinite(x);
 }
 
-static double normal_cdf(double z)
-{
-    return 0.5 * erfc(-M_SQRT1_2 * z);
-}
-
 /* apply(a, name) */
 static int apply(lua_State *L)
 {
-    static const char *const NAMES[] = {"exp",   "log",    "sqrt",       "abs",
-                                        "floor", "finite", "normal_cdf", NULL};
-    static double (*const FUNCTIONS[])(double) = {exp,   log,       sqrt,      fabs,
-                                                  floor, is_finite, normal_cdf};
+    static const char *const NAMES[] = {
+        "exp", "log", "sqrt", "abs", "floor", "finite", "normal_cdf", "normal_quantile", NULL};
+    static double (*const FUNCTIONS[])(double) = {
+        exp, log, sqrt, fabs, floor, is_finite, gsl_cdf_ugaussian_P, gsl_cdf_ugaussian_Pinv};
     const Array *a = array_check(L, 1);
     double (*function)(double) = FUNCTIONS[luaL_checkoption(L, 2, NULL, NAMES)];
     double *out = push_like(L, 1);

@@ -82,5 +82,20 @@ static int draw(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_gp[] = {{"correlation", correlation}, {"mixing", mixing}, {"check", check},
-                            {"sampler", sampler},         {"draw", draw},     {NULL, NULL}};
+/* variance(sampler) -> array */
+static int variance(lua_State *L)
+{
+    const Sampler *s = handle_check(L, 1, "sampler");
+    double *out = array_new(L, s->nsites);
+    for (Index i = 0; i < s->nsites; i++)
+        out[i] = sampler_variance(s, i);
+    return 1;
+}
+
+const luaL_Reg bind_gp[] = {{"variance", variance},
+                            {"correlation", correlation},
+                            {"mixing", mixing},
+                            {"check", check},
+                            {"sampler", sampler},
+                            {"draw", draw},
+                            {NULL, NULL}};

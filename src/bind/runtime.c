@@ -198,12 +198,26 @@ void bind_open_core(lua_State *L, const char *home)
         const char *name;
         const luaL_Reg *functions;
     } BINDINGS[] = {
-        {"array", bind_array},     {"array", bind_array_math},  {"canvas", bind_canvas},
-        {"cox", bind_cox},         {"envelope", bind_envelope}, {"estimate", bind_estimate},
-        {"gp", bind_gp},           {"grid", bind_grid},         {"network", bind_network},
-        {"runtime", bind_runtime}, {"summary", bind_summary},   {"system", bind_system},
-        {"table", bind_table},     {"gis", bind_gis},           {"intensity", bind_intensity},
-        {"json", bind_json},       {"repair", bind_repair},     {"process", bind_process},
+        {"array", bind_array},
+        {"array", bind_array_math},
+        {"canvas", bind_canvas},
+        {"cox", bind_cox},
+        {"envelope", bind_envelope},
+        {"estimate", bind_estimate},
+        {"gp", bind_gp},
+        {"grid", bind_grid},
+        {"network", bind_network},
+        {"runtime", bind_runtime},
+        {"summary", bind_summary},
+        {"system", bind_system},
+        {"table", bind_table},
+        {"gis", bind_gis},
+        {"intensity", bind_intensity},
+        {"json", bind_json},
+        {"repair", bind_repair},
+        {"process", bind_process},
+        {"laplace", bind_laplace},
+        {"repulsive", bind_repulsive},
     };
     /* These two settings are the process's; docs/embedding.md tells hosts so. */
     gsl_set_error_handler_off();

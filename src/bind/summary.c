@@ -3,6 +3,7 @@
 
 #include "summary/scales.h"
 #include "summary/summary.h"
+#include "summary/triples.h"
 
 const char *const WEIGHTING_NAMES[] = {"auto", "exact", "shells", NULL};
 
@@ -21,13 +22,25 @@ Kernel kernel_from(lua_State *L, int t)
                     spec_choice(L, t, "edge", (const char *[]){"none", "renormalize", NULL})};
 }
 
-/* plan{ network, metric, r, wanted, weights, bandwidth, edge, sites, rho_min, weighted, many } */
+/* { centres, sites, cell }, the first two being events */
+static GlobalSpec global_from(lua_State *L, Arena *arena, const Network *net, int t)
+{
+    GlobalSpec spec = {events_check(L, arena, net, spec_table(L, t, "centres")),
+                       events_check(L, arena, net, spec_table(L, t, "sites"))};
+    spec.cell = spec_array_of(L, t, "cell", spec.sites.places.n)->at;
+    lua_pop(L, 2);
+    return spec;
+}
+
+/* plan{ network, metric, r, wanted, weights, bandwidth, edge, sites, rho_min, weighted, many,
+ * global } */
 static int plan(lua_State *L)
 {
     static const char *const SUMMARIES[] = {"k", "pcf", "f", "g", "j", NULL};
     Network *net = spec_handle(L, 1, "network", "network");
     const Array *r = spec_array_of(L, 1, "r", ANY_LENGTH);
     int wanted = spec_table(L, 1, "wanted"), sites = spec_table(L, 1, "sites");
+    int global = spec_table(L, 1, "global");
     Handle *handle = handle_new(L, "plan", sizeof(SummaryPlan), 1);
     SummaryPlan *p = handle->object;
     *p = (SummaryPlan){.metric = metric_check(L, net, 1),
@@ -43,6 +56,8 @@ static int plan(lua_State *L)
     }
     if (spec_flag(L, 1, "many"))
         bind_check(L, metric_expect_many(bind_context(L), net, &p->metric));
+    if (global)
+        p->global = global_from(L, &handle->arena, net, global);
     if (sites)
         p->sites = places_check(L, &handle->arena, net, sites);
     bind_check(L, summary_prepare(bind_context(L), &handle->arena, p));
@@ -81,6 +96,19 @@ static int poisson_spacing(lua_State *L)
     return 1;
 }
 
+/* triples(network, events, model, { metric, r }) -> array */
+static int triples(lua_State *L)
+{
+    Network *net = network_check(L, 1);
+    Model model = isotropic_model_from(L, 3);
+    Metric metric = metric_check(L, net, 4);
+    const Array *r = spec_array_of(L, 4, "r", ANY_LENGTH);
+    Events events = events_check(L, bind_scratch(L), net, 2);
+    bind_check(L, triples_compute(bind_context(L), &metric, &model, &events, r->at, r->n,
+                                  array_new(L, r->n)));
+    return 1;
+}
+
 /* range(network, places, { metric, k }) -> distance */
 static int range(lua_State *L)
 {
@@ -110,6 +138,10 @@ static int bandwidth(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_summary[] = {{"plan", plan},           {"compute", compute},
-                                 {"range", range},         {"poisson_spacing", poisson_spacing},
-                                 {"bandwidth", bandwidth}, {NULL, NULL}};
+const luaL_Reg bind_summary[] = {{"plan", plan},
+                                 {"compute", compute},
+                                 {"range", range},
+                                 {"triples", triples},
+                                 {"poisson_spacing", poisson_spacing},
+                                 {"bandwidth", bandwidth},
+                                 {NULL, NULL}};

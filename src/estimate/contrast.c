@@ -1,19 +1,11 @@
 #include "estimate/contrast.h"
 
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_randist.h>
 #include <string.h>
 
 /* The knots crowd towards 0, where g has its cusp, and g is taken as linear between them. */
 enum { KNOTS = 160 };
-
-static double normal_cdf(double z)
-{
-    return 0.5 * erfc(-M_SQRT1_2 * z);
-}
-
-static double normal_density(double z)
-{
-    return exp(-0.5 * z * z) / sqrt(2 * M_PI);
-}
 
 /* The integral of the weight function of row r over [a, b], and of (t - a) times it. */
 static void moments(const ContrastSpec *spec, double r, double a, double b, double moment[2])
@@ -24,9 +16,11 @@ static void moments(const ContrastSpec *spec, double r, double a, double b, doub
         return;
     }
     double h = spec->kernel.bandwidth, from = (a - r) / h, to = (b - r) / h;
-    double divisor = kernel_divisor(spec->kernel, r), mass = normal_cdf(to) - normal_cdf(from);
+    double divisor = kernel_divisor(spec->kernel, r),
+           mass = gsl_cdf_ugaussian_P(to) - gsl_cdf_ugaussian_P(from);
     moment[0] = mass / divisor;
-    moment[1] = h * (normal_density(from) - normal_density(to) - from * mass) / divisor;
+    moment[1] =
+        h * (gsl_ran_ugaussian_pdf(from) - gsl_ran_ugaussian_pdf(to) - from * mass) / divisor;
 }
 
 Status contrast_prepare(Context *cx, Arena *arena, ContrastSpec spec, Contrast *out)

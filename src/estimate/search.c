@@ -35,7 +35,8 @@ static void lay_out_axes(Search *s)
         Parameter p = i == 0 ? (Parameter){"sigma2", ROLE_SHAPE, 1e-6, most_variance, 1}
                              : model->gp.family->parameters[i - 1];
         if (p.role == ROLE_SCALE)
-            p = (Parameter){p.name, p.role, 1e-3, 1e3, 0.3};
+            p = (Parameter){p.name, p.role,
+                            MAX(1e-3, s->objective->least_range / s->objective->length), 1e3, 0.3};
         double (*to_axis)(double) = p.role == ROLE_REAL ? asinh : log;
         s->axes[s->naxes++] = (Axis){i, p.role, to_axis(p.low), to_axis(p.high), to_axis(p.start)};
     }
@@ -118,7 +119,7 @@ static Vertex scan(Search *s)
         Vertex v = {0};
         for (int k = 0, rest = code; k < s->naxes; rest /= steps[k++]) {
             int offset = rest % steps[k] - steps[k] / 2;
-            v.x[k] = s->axes[k].start + 1.4 * offset;
+            v.x[k] = clamp(&s->axes[k], s->axes[k].start + 1.4 * offset);
         }
         for (int pass = 0; pass < 2; pass++) /* the scale depends on the shapes */
             for (int k = 0; k < s->naxes; k++)
@@ -163,7 +164,7 @@ static bool descend(Search *s, Vertex *best, double step)
             for (int k = 0; k < s->naxes; k++)
                 best->x[k] = clamp(&s->axes[k], gsl_vector_get(simplex->x, k));
         }
-        settled = simplex->size < (s->objective->costly ? 2e-3 : 1e-6) || idle > 25 * s->naxes;
+        settled = simplex->size < (s->objective->costly ? 5e-3 : 1e-6) || idle > 25 * s->naxes;
     }
     gsl_multimin_fminimizer_free(simplex);
     return settled;

@@ -13,8 +13,9 @@ enum { MAX_PARAMETERS = 1 + MAX_FAMILY_PARAMETERS };
 typedef struct Objective {
     Status (*evaluate)(Context *cx, void *data, const Model *model, double *value);
     void *data;
-    double length; /* a typical distance: ranges are sought within a factor of 1000 of it */
-    bool costly;   /* scan coarsely, and stop at three digits */
+    double length;      /* a typical distance: ranges are sought within a factor of 1000 of it */
+    bool costly;        /* scan coarsely, and stop at two digits */
+    double least_range; /* if positive, in place of a thousandth of the length */
 } Objective;
 
 typedef struct SearchSpec {

@@ -165,6 +165,8 @@ static const Family FAMILIES[] = {
      inverse_gamma, mix_inverse_gamma, inverse_gamma_range},
     {"gig", 3, {SCALE("psi"), {"chi", ROLE_SHAPE, 1e-3, 1e3, 1}, {"lambda", ROLE_REAL, -200, 200, 0}},
      gig, mix_gig, gig_range},
+    {"whittle_matern", 1, {SCALE("kappa")},
+     NULL, NULL, rate_range}, /* see gp/markov.h */
 };
 // clang-format on
 

@@ -23,6 +23,8 @@ static bool is_exponential(const Covariance *c)
 
 static Method choose_method(const Covariance *c, const Network *net, bool dense_is_cheap)
 {
+    if (!c->family->correlate)
+        return METHOD_SPARSE;
     if (net->is_forest && is_exponential(c))
         return METHOD_TREE;
     if (dense_is_cheap || !can_mix(c))
@@ -46,7 +48,12 @@ Status sampler_settle(Context *cx, const Network *net, bool dense_is_cheap, Samp
 
     Method method = spec->method;
     const char *problem = NULL;
-    if ((method == METHOD_TREE || method == METHOD_MIXTURE) && !net->is_forest)
+    if (method == METHOD_SPARSE && c->family->correlate)
+        problem = "is for whittle_matern alone; use \"auto\"";
+    else if (method != METHOD_SPARSE && !c->family->correlate)
+        problem = "needs a covariance that depends on distance alone, and whittle_matern's does "
+                  "not; use \"sparse\"";
+    else if ((method == METHOD_TREE || method == METHOD_MIXTURE) && !net->is_forest)
         problem = "needs a network without loops; use \"dense\" or \"spectral\"";
     else if (method == METHOD_TREE && !is_exponential(c))
         problem = "needs the exponential covariance; use \"mixture\"";
@@ -71,6 +78,8 @@ Status sampler_build(Context *cx, Arena *arena, Network *net, Places sites, Samp
         return tree_prepare(cx, arena, out);
     case METHOD_SPECTRAL:
         return spectral_prepare(cx, arena, net, out);
+    case METHOD_SPARSE:
+        return markov_prepare(cx, arena, out);
     default:
         return dense_prepare(cx, arena, net, sites, out);
     }

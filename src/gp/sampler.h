@@ -51,6 +51,7 @@ static inline double sampler_variance(const Sampler *sampler, Index site)
 /* The methods. Each completes a sampler that has its spec and mesh. */
 Status dense_prepare(Context *cx, Arena *arena, Network *net, Places sites, Sampler *sampler);
 Status tree_prepare(Context *cx, Arena *arena, Sampler *sampler); /* and the mixture */
+Status markov_prepare(Context *cx, Arena *arena, Sampler *sampler);
 Status spectral_prepare(Context *cx, Arena *arena, Network *net, Sampler *sampler);
 
 /* Writes the sum of nterms <= LANES independent fields of variance 1, one number for each node. */

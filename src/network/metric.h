@@ -28,6 +28,13 @@ static inline double metric_slack(const Metric *metric, double t)
     return metric->rounding + 1e-12 * t;
 }
 
+/* The distances r with their slack, as the upper edges of bins. */
+static inline void metric_edges(const Metric *metric, const double *r, size_t n, double *edges)
+{
+    for (size_t k = 0; k < n; k++)
+        edges[k] = r[k] + metric_slack(metric, r[k]);
+}
+
 /* One thread's workspace, moved from centre to centre. */
 typedef struct Ball {
     Metric metric;

@@ -10,14 +10,19 @@ typedef struct Tally {
     double range;        /* the last r, or the last node if there is none */
 } Tally;
 
+static double mean_product_at(const MeanProduct *global, double t)
+{
+    double position = MIN(t / global->step, PRODUCT_NODES - 1);
+    const double *at = global->value + (Index)MIN(position, PRODUCT_NODES - 2);
+    return at[0] + (position - (double)(at - global->value)) * (at[1] - at[0]);
+}
+
 static Status add_pairs(Context *cx, void *data, const Neighbours *near, double *sums)
 {
     const Tally *tally = data;
     const PairSpec *spec = tally->spec;
-    const Lattice lattice = spec->lattice;
     double *bins = sums + BINS, *nodes = bins + spec->nr + 1;
     double own = tally->from_rho ? tally->from_rho[near->centre] : 1;
-    double per_step = lattice.n ? 1 / lattice.step : 0, last = (double)lattice.n - 1;
     sums[CUT_SHORT] += near->ramps->reach < tally->range - metric_slack(spec->metric, tally->range);
     for (Index i = 0; i < near->n; i++) {
         double d = near->distance[i], w = near->weight[i];
@@ -25,15 +30,13 @@ static Status add_pairs(Context *cx, void *data, const Neighbours *near, double 
             sums[COINCIDENT]++;
             continue;
         }
-        if (tally->to_rho)
+        if (spec->global)
+            w /= mean_product_at(spec->global, d);
+        else if (tally->to_rho)
             w /= own * tally->to_rho[near->target[i]];
         bins[count_below_even(tally->edges, spec->nr, d)] += w;
-        double position = d * per_step;
-        if (lattice.n && position <= last * (1 + 1e-9)) {
-            Index node = (Index)MIN(position, last - 1);
-            nodes[node] += w * (node + 1 - position);
-            nodes[node + 1] += w * (position - node);
-        }
+        if (spec->lattice.n)
+            lattice_add(spec->lattice, d, w, nodes);
     }
     return STATUS_OK;
 }
@@ -45,18 +48,16 @@ Status pairs_tally(Context *cx, const PairSpec *spec, const Events *from, const 
     size_t nr = spec->nr, nsums = BINS + nr + 1 + spec->lattice.n;
     double *sums = NEW(&scratch, double, nsums), *edges = NEW(&scratch, double, nr);
     TRY(arena_check(cx, &scratch));
-    for (size_t i = 0; i < nr; i++)
-        edges[i] = spec->r[i] + metric_slack(spec->metric, spec->r[i]);
+    metric_edges(spec->metric, spec->r, nr, edges);
 
     const Events *targets = to ? to : from;
-    double last_node = spec->lattice.step * ((double)spec->lattice.n - 1);
-    Tally tally = {spec, from->rho, targets->rho, edges, nr ? spec->r[nr - 1] : last_node};
+    Tally tally = {spec, from->rho, targets->rho, edges, nr ? spec->r[nr - 1] : pairs_radius(spec)};
     Sweep sweep = {.label = "pairs",
                    .metric = spec->metric,
                    .centres = from->places,
                    .targets = targets->places,
                    .same = !to,
-                   .radius = MAX(tally.range, last_node),
+                   .radius = pairs_radius(spec),
                    .weighting = spec->weighting,
                    .visit = add_pairs,
                    .data = &tally,
@@ -65,7 +66,10 @@ Status pairs_tally(Context *cx, const PairSpec *spec, const Events *from, const 
 
     double length = spec->metric->network->length, n = from->places.n;
     double npairs = to ? n * to->places.n : n * (n - 1);
-    double scale = from->rho ? 1 / length : npairs > 0 ? length / npairs : NAN, total = 0;
+    double scale = from->rho || spec->global ? 1 / length
+                   : npairs > 0              ? length / npairs
+                                             : NAN,
+           total = 0;
     for (size_t i = 0; i < nr; i++)
         k[i] = scale * (total += sums[BINS + i]);
     for (size_t j = 0; j < spec->lattice.n; j++)

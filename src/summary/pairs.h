@@ -15,13 +15,40 @@ typedef struct Lattice {
     size_t n;
 } Lattice;
 
+/* Adds a weight at distance t, unless that is beyond the last node. */
+static inline void lattice_add(Lattice lattice, double t, double weight, double *nodes)
+{
+    double position = t / lattice.step, last = (double)lattice.n - 1;
+    if (position <= last * (1 + 1e-9)) {
+        Index node = (Index)MIN(position, last - 1);
+        nodes[node] += weight * (node + 1 - position);
+        nodes[node + 1] += weight * (position - node);
+    }
+}
+
+enum { PRODUCT_NODES = 65 };
+
+/* The mean of rho(u) rho(v) at each distance; see summary/global.h. */
+typedef struct MeanProduct {
+    double step;
+    double value[PRODUCT_NODES];
+} MeanProduct;
+
 typedef struct PairSpec {
     const Metric *metric;
     Weighting weighting;
     const double *r; /* ascending; where K is wanted */
     size_t nr;
-    Lattice lattice; /* on which dK is wanted, up to its last node */
+    Lattice lattice;           /* on which dK is wanted, up to its last node */
+    const MeanProduct *global; /* if not NULL, it takes the place of the events' intensities */
 } PairSpec;
+
+/* The greatest distance that counts. */
+static inline double pairs_radius(const PairSpec *spec)
+{
+    return MAX(spec->nr ? spec->r[spec->nr - 1] : 0,
+               spec->lattice.step * ((double)spec->lattice.n - 1));
+}
 
 /* What a user should know about an estimate. */
 typedef struct PairNotes {

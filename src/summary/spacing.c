@@ -15,8 +15,7 @@ Status spacing_prepare(Context *cx, Arena *arena, SpacingSpec spec, Spacing *out
                      .edges = NEW(arena, double, spec.nr),
                      .site_border = NEW(arena, double, spec.sites.n)};
     TRY(arena_check(cx, arena));
-    for (size_t k = 0; k < spec.nr; k++)
-        out->edges[k] = spec.r[k] + metric_slack(spec.metric, spec.r[k]);
+    metric_edges(spec.metric, spec.r, spec.nr, out->edges);
     TRY(network_dead_ends(cx, arena, spec.metric->network, &out->dead_ends));
     if (spec.sites.n == 0)
         return STATUS_OK;

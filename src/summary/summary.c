@@ -21,6 +21,11 @@ Status summary_prepare(Context *cx, Arena *arena, SummaryPlan *plan)
         .metric = &plan->metric, .weighting = plan->weighting, .r = plan->r, .nr = plan->nr};
     if (wants(plan, SUMMARY_PCF))
         TRY(kernel_lattice(cx, plan->kernel, plan->r[plan->nr - 1], &plan->pairs.lattice));
+    if (plan->global.centres.places.n > 0) {
+        TRY(global_tabulate(cx, &plan->metric, &plan->global, pairs_radius(&plan->pairs),
+                            &plan->mean_product));
+        plan->pairs.global = &plan->mean_product;
+    }
     if (!wants_spacing(plan))
         return STATUS_OK;
     SpacingSpec spec = {&plan->metric, plan->r,       plan->nr,

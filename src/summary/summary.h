@@ -2,6 +2,7 @@
  * and then serves the data and every simulation alike, from any thread. */
 #pragma once
 
+#include "summary/global.h"
 #include "summary/kernel.h"
 #include "summary/spacing.h"
 
@@ -22,6 +23,7 @@ typedef struct SummaryPlan {
     Summary wanted[NSUMMARIES];
     int nwanted;
     Weighting weighting; /* K and pcf */
+    GlobalSpec global;   /* K and pcf; with no centres, reweighting is local */
     Kernel kernel;       /* pcf */
     Places sites;        /* F and J */
     double rho_min;      /* F, G and J */
@@ -29,6 +31,7 @@ typedef struct SummaryPlan {
 
     /* summary_prepare sets these. */
     PairSpec pairs;
+    MeanProduct mean_product;
     Spacing spacing;
 } SummaryPlan;
 

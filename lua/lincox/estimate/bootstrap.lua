@@ -30,6 +30,11 @@ local Intervals = api.class("Intervals")
 ---@field level? fraction By default 0.95.
 
 local function job(self, sampler)
+    if self._design then
+        return {}, self._design
+    elseif self.curve and self.curve._global then
+        report.fail("the bootstrap cannot repeat global reweighting; fit a locally reweighted curve")
+    end
     local rho = self.intensity or sampler._rho
     local has_trend = api.class_of(rho) == "Field" and rho._trend
     return {
@@ -43,14 +48,15 @@ end
 
 -- A matrix like C's, by a Lua function of each pattern, for a method that C does not repeat.
 local function refit_in_lua(self, sampler, nsim)
-    local refit, lines = self:_refitter(), {}
+    local lines = {}
     for i = 1, nsim do
         core.runtime.progress("refitting", (i - 1) / nsim)
         local X = sampler:draw(i)
-        local values, beta, outcome = refit(X)
-        local line = { outcome, #X / X.network.length, 1, values.sigma2 or 0 / 0, 0, 0, 0 }
+        local values, beta, at_bound = self:_refit(X)
+        local line = { not values and FAILED or at_bound and AT_BOUND or 0, #X / X.network.length, 1, values
+            and values.sigma2 or 0, 0, 0, 0 }
         for k, name in ipairs(families.parameters(self.model.gp.family)) do
-            line[COLUMN.family + k - 1] = values[name] or 0 / 0
+            line[COLUMN.family + k - 1] = values and values[name] or 0
         end
         lines[i] = core.array.join { core.array.from(line), beta }
     end
@@ -65,7 +71,7 @@ local function estimates(self, results, fitted_trend)
         column[name] = COLUMN.family + k - 1
     end
     local names = { table.unpack(self._search and self._search.free or {}) }
-    if self.parameters.rho and not self.settings.reweighted then
+    if self.parameters.rho and not (self.settings.reweighted or self._design) then
         table.insert(names, 1, "rho")
     end
     for k, name in ipairs(names) do

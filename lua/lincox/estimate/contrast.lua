@@ -102,8 +102,8 @@ function estimate.min_contrast(data, options)
     end
     local rows = rows_between(curve, settings.rmin, settings.rmax, math.max(#spec.free, 2))
     local contrast = api.merge(settings, { r = curve.r:take(rows), on_k = curve.kind == "k" })
-    local result = core.estimate.contrast(spec, contrast, curve.value:take(rows))
+    local function solve(wanted) return core.estimate.contrast(wanted, contrast, curve.value:take(rows)) end
 
-    return fit.second_order(spec, result, curve.intensity or curve.n / net.length,
+    return fit.second_order(spec, solve, curve.intensity or curve.n / net.length,
         { method = "min_contrast", settings = settings, curve = curve, _network = net, _contrast = contrast })
 end

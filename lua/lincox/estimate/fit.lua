@@ -4,6 +4,7 @@ local contract = require "lincox.internal.contract"
 local diagnose = require "lincox.estimate.diagnose"
 local format = require "lincox.internal.format"
 local report = require "lincox.internal.report"
+local repulsive = require "lincox.repulsive"
 local search = require "lincox.estimate.search"
 local trend = require "lincox.estimate.trend"
 
@@ -22,16 +23,19 @@ local fit = {}
 ---@field curve? Curve For minimum contrast, the estimate that was matched.
 ---@field terms? string[] For a fit with a trend, the names of its terms.
 ---@field coefficients? table Their coefficients, in that order and by name.
----@field se? table Their standard errors, likewise. In a Cox model these allow for the clustering.
+---@field se? table Their standard errors, likewise. In a Cox model these allow for the clustering. A
+---  Laplace fit has those of its covariance parameters here too.
 ---@field covariance? Matrix The covariance matrix of the coefficients.
 ---@field intensity? Field For a Poisson fit, the intensity.
----@field loglik? number For a Poisson fit, the sum of log rho over the events less the integral of rho.
+---@field posterior? Posterior For a Laplace fit, what the events say of the random intensity.
+---@field loglik? number For a Poisson fit, the sum of log rho over the events less the integral of rho; for a
+---  Laplace fit, the logarithm of the mean of the exponential of that.
 ---@field aic? number Akaike's criterion, from that.
 local Fit = api.class("Fit")
 
 local TITLES = { min_contrast = "minimum contrast", composite_likelihood = "composite likelihood",
-    palm_likelihood = "Palm likelihood", poisson = "maximum likelihood" }
-local SETTINGS = { "summary", "rmin", "rmax", "bandwidth", "p", "q", "match_smoothing" }
+    palm_likelihood = "Palm likelihood", poisson = "maximum likelihood", laplace = "Laplace likelihood" }
+local SETTINGS = { "summary", "rmin", "rmax", "bandwidth", "p", "q", "match_smoothing", "sites", "algebra" }
 
 function contract.converters.Model(value)
     return api.class_of(value) == "Fit" and value.model
@@ -54,7 +58,7 @@ function Fit._lazy.coefficients(self)
 end
 
 function Fit._lazy.se(self)
-    return self._beta and by_term(self, trend.diagonal(self._covariance):map("sqrt"))
+    return self._beta and api.merge(self._se or {}, by_term(self, trend.diagonal(self._covariance):map("sqrt")))
 end
 
 function Fit._lazy.covariance(self)
@@ -75,9 +79,13 @@ function fit.require_isotropy(spec)
     end
 end
 
--- The fit of a second-order method, from C's result. `state` has its method, settings and _network.
-function fit.second_order(spec, result, rho, state)
-    state = api.merge(search.outcome(spec, result, rho), state)
+-- The fit of a second-order method. `solve(spec)` gives C's result, and `state` has the fit's method, settings
+-- and _network.
+function fit.second_order(spec, solve, rho, state)
+    state = api.merge(search.outcome(spec, solve(spec), rho), state)
+    if state.model.kind == "dpp" then
+        repulsive._keep_valid(state, solve)
+    end
     diagnose.add_warnings(state)
     if api.class_of(rho) == "Field" and rho._trend then
         state = api.merge(state, trend.reported(rho._trend, trend.sandwich(rho, state.model)))
@@ -89,9 +97,12 @@ function Fit:_describe()
     local lines = { ("%s fit of a%s %s"):format(TITLES[self.method], self.model.kind == "icp" and "n" or "",
         self.model) }
     if self.terms then
-        local rows = { { "term", "estimate", self.model.gp and "se with clustering" or "se" } }
+        local rows = { { "term", "estimate", self.model.gp and not self._se and "se with clustering" or "se" } }
         for k, term in ipairs(self.terms) do
             rows[k + 1] = { term, self.coefficients[k], self.se[k] }
+        end
+        for _, name in ipairs(self._se and self._search.free or {}) do
+            rows[#rows + 1] = { name, self.parameters[name], self._se[name] or "-" }
         end
         lines[2] = format.indent(format.columns(rows))
     end

@@ -23,11 +23,17 @@ local function maximize(method, X, options)
     if settings.rmin >= settings.rmax then
         report.fail("rmin = %g must be below rmax = %g", settings.rmin, settings.rmax)
     end
-    local result, notes = core.estimate.fit(
-        api.merge(settings, { network = net._handle, metric = metric, criterion = method, search = spec }),
-        { places = X._places, rho = options.intensity and intensity.at_events(X, options.intensity) })
-    plan.warn(X, settings.rmax, notes)
-    return fit.second_order(spec, result, options.intensity or #X / net.length,
+    local events = { places = X._places, rho = options.intensity and intensity.at_events(X, options.intensity) }
+    local function solve(wanted)
+        local result, notes = core.estimate.fit(
+            api.merge(settings, { network = net._handle, metric = metric, criterion = method, search = wanted }),
+                events)
+        if wanted == spec then
+            plan.warn(X, settings.rmax, notes)
+        end
+        return result
+    end
+    return fit.second_order(spec, solve, options.intensity or #X / net.length,
         { method = method, settings = settings, _network = net })
 end
 

@@ -12,7 +12,7 @@ local search = {}
 local DEFAULT_H = { 1, 5 }
 
 ---@class SearchOptions
----@field model? "lgcp"|"icp"|"pcpp" By default "lgcp".
+---@field model? "lgcp"|"icp"|"pcpp"|"dpp" By default "lgcp".
 ---@field covariance? family By default "exponential".
 ---@field fixed? table Holds parameters at given values, as in `{ h = 2 }`.
 ---@field start? table Start values, by name. None is needed.

@@ -28,6 +28,7 @@ local FAMILIES = {
     gamma = { "tau", "phi" },
     inverse_gamma = { "tau", "phi", tau = 1e4, reason = EXPONENTIAL },
     gig = { "psi", "chi", "lambda", lambda = 1e4, reason = EXPONENTIAL, scale = "psi" },
+    whittle_matern = { "kappa" },
 }
 
 function families.parameters(family)
@@ -48,6 +49,17 @@ function families.check(family, values)
             report.fail("%s must be from 1e-100 to 1e100, got %g", name, value)
         end
     end
+end
+
+-- The parameters of the process whose correlation at factor * t is this one's at t.
+function families.stretched(process, factor)
+    local powers = ({ exponential = { s = -1 }, powered_exponential = { phi = process.alpha },
+        inverse_gamma = { phi = -1 }, gig = { psi = 1, chi = -1 }, whittle_matern = { kappa = -1 } })[process.family]
+    local values = {}
+    for name, power in pairs(powers or { phi = 1 }) do
+        values[name] = process[name] * factor ^ power
+    end
+    return values
 end
 
 local function new(family, options)
@@ -180,6 +192,23 @@ end
 ---@return Process
 function gp.gig(options)
     return new("gig", options)
+end
+
+---@class WhittleMaternOptions
+---@field kappa positive The rate of decay; the correlation range is about 1 / kappa.
+---@field sigma2? positive The variance far from vertices; by default 1. It is twice that at a dead end, and
+---  less at a junction.
+
+---Makes the Whittle-Matérn process with alpha = 1, which is Markov on any network, and so exact and quick at any
+---size. Along a street it is the exponential with s = kappa, but it is not isotropic: it serves in an LGCP,
+---and is fitted by `estimate.laplace`.
+---```lua
+---print(lc.gp.whittle_matern { kappa = 0.02 }:simulate(lc.data.chicago().network, { seed = 1 }))
+---```
+---@param options WhittleMaternOptions
+---@return Process
+function gp.whittle_matern(options)
+    return new("whittle_matern", options)
 end
 
 return families

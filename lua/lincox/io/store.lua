@@ -134,7 +134,7 @@ CLASSES.Model = {
 CLASSES.Curve = {
     fields = "kind:string r:Array value:Array poisson:Array metric:metric n:integer intensity?:Array|intensity "
         .. "bandwidth?:positive edge?:string coincident?:integer unit?:string _cross?:boolean _weights?:string "
-        .. "_network?:Network",
+        .. "_network?:Network _global?:boolean",
 }
 
 CLASSES.Test = {
@@ -153,10 +153,15 @@ CLASSES.Rows = {
     restore = function(state, saved) return rows.new(restore_frame(saved.columns), state._n, state) end,
 }
 
+CLASSES.Posterior = {
+    fields = "mean:Field sd:Field log_mean:Field log_sd:Field _gp:Process _weight:Array _shifts:Array _counts:Array",
+}
+
 CLASSES.Fit = {
     fields = "model:Model parameters:table method:string objective:number converged:boolean at_bound:table "
         .. "warnings:table settings:table curve?:Curve _network:Network _search?:table _contrast?:table "
-        .. "loglik?:number aic?:number intensity?:Field terms?:table _beta?:Array _covariance?:Array",
+        .. "loglik?:number aic?:number intensity?:Field terms?:table _beta?:Array _covariance?:Array "
+        .. "posterior?:Posterior _se?:table _design?:table",
 }
 
 local function each_field(class)

@@ -120,9 +120,11 @@ local function add_band(p, part, low, high, label)
     end
 end
 
--- The band of a ratio such as J can explode, and must not flatten the curves.
+-- The band and the mean of a ratio such as J can explode, and must not flatten the data's curve.
 local function vertical_range(part)
-    local low, high = core.array.limits(core.array.join { part.observed, part.central }, true)
+    local central = part.central:take(part.central:_finite():_which())
+    local typical = core.array.from { #central > 0 and central:quantile(0.5) or 0 / 0 }
+    local low, high = core.array.limits(core.array.join { part.observed, typical }, true)
     local least, most = core.array.limits(core.array.join { part.observed, part.lower, part.upper }, true)
     if not (low < high) then
         low, high = least, most

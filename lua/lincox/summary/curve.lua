@@ -13,7 +13,7 @@ local curve = {
 ---@field kind string The name of the function that made it.
 ---@field r Array The distances.
 ---@field value Array The estimate at each; NaN where it is undefined.
----@field poisson Array Its mean under a Poisson process of the same intensity.
+---@field poisson Array Its mean under a Poisson process of the same intensity; for z, under the LGCP.
 ---@field metric metric The metric of the distances.
 ---@field n integer The number of events.
 ---@field intensity? intensity|Array What the events were reweighted by.

@@ -1,6 +1,7 @@
 -- Settles the options that summaries, fits and envelopes share, and makes the plan that C follows.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
 local intensity = require "lincox.cox.intensity"
@@ -23,6 +24,11 @@ local SMALL_SHARE = 0.05
 ---@field weights? "auto"|"exact"|"shells" The geometric weights of the resistance metric: exact, or from
 ---  the lengths of thin shells, which is far quicker on a city. "auto" goes by the size of the job.
 
+---@class ReweightOptions
+---@field reweight? "local"|"global" By default a pair is divided by the intensities at its two events. "global"
+---  divides by the mean of that product over all places as far apart, which is steadier where the intensity
+---  gets small, and less biased when it was estimated from the same events.
+
 ---@class KernelOptions
 ---@field bandwidth? positive|"all_pairs" The standard deviation of the Gaussian kernel. By default
 ---  Silverman's rule on the pair distances up to rmax; "all_pairs" applies it to all, as the paper does.
@@ -38,7 +44,7 @@ function plan.range(X, metric, k)
     return core.summary.range(X.network._handle, X._places, { metric = metric, k = k })
 end
 
-local function distances(X, options, k)
+function plan.distances(X, options, k)
     local r = options.r
     if not r then
         local rmax = options.rmax or plan.range(X, options.metric, k)
@@ -94,6 +100,19 @@ local function least_intensity(X, rho)
     return least
 end
 
+local function global_spec(net, options)
+    if not options.intensity or api.class_of(options.intensity) == "Array"
+        or api.class_of(options.to_intensity) == "Array" then
+        report.fail("global reweighting needs the intensity everywhere, as a number, a field or a function")
+    end
+    local function with_intensity(sites, rho)
+        return { places = sites._places, rho = field.evaluate(intensity.on(net, rho, "intensity"), sites, "intensity") }
+    end
+    local fine = grid.fine(net)
+    return { centres = with_intensity(grid.spread(net, 1000), options.intensity), cell = fine.cell,
+        sites = with_intensity(fine, options.to_intensity or options.intensity) }
+end
+
 -- `wanted` lists names of summaries. Returns the settings, with the C plan in `handle`.
 function plan.make(X, wanted, options)
     local wants = {}
@@ -107,11 +126,12 @@ function plan.make(X, wanted, options)
         metric = options.metric or "resistance", weighted = options.weighted,
         many = options.many, has_pairs = wants.k or wants.pcf }
     local has_spacing = wants.f or wants.g or wants.j
-    settings.r = distances(X, options, has_spacing and not settings.has_pairs and SPACING_NEIGHBOURS)
+    settings.r = plan.distances(X, options, has_spacing and not settings.has_pairs and SPACING_NEIGHBOURS)
     if wants.pcf then
         settings.bandwidth = bandwidth(X, options, settings.r[#settings.r])
         settings.edge = options.edge or "renormalize"
     end
+    settings.global = settings.has_pairs and options.reweight == "global" and global_spec(X.network, options) or nil
     if has_spacing then
         settings.sites = (wants.f or wants.j) and sites_of(X, options.grid)._places or nil
         settings.rho_min = options.intensity and least_intensity(X, options.intensity) or nil
