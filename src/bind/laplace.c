@@ -23,6 +23,7 @@ static int open_problem(lua_State *L)
     for (Index i = 0; i < events.n; i++)
         counts[grid_site(p->grid, events.at[i])]++;
     p->counts = counts;
+    p->classical = spec_flag(L, 1, "classical");
     if (design) {
         Basis *basis = BIND_NEW(L, &handle->arena, Basis, 1);
         *basis = basis_from(L, &handle->arena, design);

@@ -18,7 +18,9 @@ static Status alpha_permanent(Context *cx, const double *r, int n, double alpha,
     whole[0] = 1;
     for (size_t set = 1; set < nsets; set++) {
         TRY(context_poll(cx));
-        const int lowest = __builtin_ctzll(set);
+        int lowest = 0;
+        while (!(set >> lowest & 1))
+            lowest++;
         const size_t rest = set & (set - 1);
         paths[set * n + lowest] = rest == 0;
         for (int last = lowest; last < n; last++) {

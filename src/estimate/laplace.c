@@ -21,14 +21,15 @@ static void restart(Laplace *p)
 {
     vector_fill(p->mode, size_of(p), 0);
     vector_fill(p->beta, MAX_TERMS, 0);
+    vector_fill(p->kept, size_of(p), 1);
     p->pace = 1;
     p->beta[0] = log(MAX(vector_sum(p->counts, size_of(p)), 1) / p->grid->network->length);
 }
 
 Status laplace_open(Context *cx, Arena *arena, Laplace *p)
 {
-    double **vectors[] = {&p->mode,     &p->pull,       &p->level,     &p->weight,
-                          &p->variance, &p->trial_mode, &p->trial_pull};
+    double **vectors[] = {&p->mode,     &p->pull, &p->level,      &p->weight,
+                          &p->variance, &p->kept, &p->trial_mode, &p->trial_pull};
     for (size_t k = 0; k < COUNT_OF(vectors); k++)
         *vectors[k] = NEW(arena, double, size_of(p));
     p->response = NEW(arena, double, terms_of(p) * size_of(p));
@@ -78,7 +79,7 @@ static Status newton_target(Context *cx, Laplace *p)
 
 /* The last mode is a good start, but Q may have changed, so its density is unknown. One step from
  * it is compared with the field 0 instead. */
-static Status find_mode(Context *cx, Laplace *p, double *joint)
+static Status find_mode(Context *cx, Laplace *p, double tolerance, double *joint)
 {
     const size_t n = size_of(p);
     vector_fill(p->pull, n, 0);
@@ -95,7 +96,7 @@ static Status find_mode(Context *cx, Laplace *p, double *joint)
         double largest = 0, before = *joint;
         for (size_t i = 0; i < n; i++)
             largest = MAX(largest, fabs(p->trial_mode[i] - p->mode[i]));
-        if (largest < 1e-6) /* the factor then belongs to the mode, as the determinant needs */
+        if (largest < tolerance) /* the factor then belongs to the mode, as the determinant needs */
             return STATUS_OK;
         double least = before - 1e-11 * fabs(before);
         for (int halvings = 0;
@@ -135,16 +136,17 @@ static Status linearize(Context *cx, Laplace *p)
     return STATUS_OK;
 }
 
-/* Newton's step for beta, and the gain that it promises. The score includes the determinant's
- * share, which reaches beta through the weights. */
+/* Newton's step for beta, and the gain that it promises. The classical score includes the
+ * determinant's share, which reaches beta through the weights. */
 static double beta_step(const Laplace *p, double *score, double *step)
 {
     const size_t n = size_of(p), m = terms_of(p);
     vector_fill(score, m, 0);
     for (size_t k = 0; k < m; k++)
         for (size_t i = 0; i < n; i++)
-            score[k] += p->basis->vectors[k * n + i] * (p->counts[i] - p->weight[i]) -
-                        p->response[k * n + i] * p->variance[i] * p->weight[i] / 2;
+            score[k] +=
+                p->basis->vectors[k * n + i] * (p->counts[i] - p->weight[i]) -
+                (p->classical ? p->response[k * n + i] * p->variance[i] * p->weight[i] / 2 : 0);
     for (size_t k = 0; k < m; k++)
         step[k] = vector_dot(p->covariance + k * m, score, m);
     return vector_dot(step, score, m) / 2;
@@ -167,14 +169,13 @@ static void adjust_pace(Laplace *p, double size, double slope_left)
     p->pace = MAX(size / MAX(1 - slope_left, size), 0.1);
 }
 
-Status laplace_likelihood(Context *cx, Laplace *p, const Covariance *c, double *loglik)
+static Status classical_likelihood(Context *cx, Laplace *p, double *loglik)
 {
-    TRY(latent_set_prior(cx, &p->latent, c));
-    double step[MAX_TERMS], last[MAX_TERMS], score[MAX_TERMS], size = 0, best = -INFINITY,
-                                                               promised = 0;
+    double step[MAX_TERMS] = {0}, last[MAX_TERMS] = {0}, score[MAX_TERMS], size = 0,
+           best = -INFINITY, promised = 0;
     for (int tries = 0; tries < MOST_STEPS; tries++) {
         set_level(p);
-        TRY(find_mode(cx, p, loglik));
+        TRY(find_mode(cx, p, 1e-6, loglik));
         *loglik -= p->latent.log_determinant / 2;
         if (*loglik < best && size * promised > ENOUGH) {
             move_beta(p, step, -(size /= 2));
@@ -193,6 +194,63 @@ Status laplace_likelihood(Context *cx, Laplace *p, const Covariance *c, double *
     }
     return FAIL(cx, STATUS_NO_CONVERGENCE,
                 "the coefficients of the trend do not settle; use fewer terms");
+}
+
+/* A variance that is fed back into the weights can overshoot, and swing for ever. */
+typedef struct Damper {
+    double share, last_change;
+} Damper;
+
+static void damper_update(Damper *d, double change)
+{
+    d->share *= change > 0.8 * d->last_change && d->share > 0.2 ? 0.7 : 1;
+    d->last_change = change;
+}
+
+/* What turns the log joint density into the bound, for the Gaussian that the present weights give.
+ */
+static double bound_less_joint(const Laplace *p)
+{
+    double sum = -p->latent.log_determinant / 2;
+    for (size_t i = 0; i < size_of(p); i++) {
+        double allowed = p->kept[i] * p->latent.prior_variance[i];
+        sum += p->weight[i] * (p->variance[i] / 2 - expm1((p->variance[i] - allowed) / 2)) -
+               p->counts[i] * allowed / 2;
+    }
+    return sum;
+}
+
+/* The bound is stationary in the mode, the variances and beta, so they need few digits. */
+static Status variational_likelihood(Context *cx, Laplace *p, double *loglik)
+{
+    const double *prior = p->latent.prior_variance;
+    double step[MAX_TERMS], score[MAX_TERMS];
+    Damper damper = {1, INFINITY};
+    for (int round = 0; round < MOST_STEPS; round++) {
+        set_level(p);
+        for (size_t i = 0; i < size_of(p); i++)
+            p->level[i] += p->kept[i] * prior[i] / 2;
+        TRY(find_mode(cx, p, 1e-3, loglik));
+        TRY(linearize(cx, p));
+        double change = 0, promised = beta_step(p, score, step);
+        for (size_t i = 0; i < size_of(p); i++)
+            change = MAX(change, fabs(p->variance[i] - p->kept[i] * prior[i]));
+        if (change < 1e-3 && promised < 10 * ENOUGH) {
+            *loglik += bound_less_joint(p);
+            return STATUS_OK;
+        }
+        for (size_t i = 0; i < size_of(p); i++)
+            p->kept[i] += damper.share * (p->variance[i] / prior[i] - p->kept[i]);
+        damper_update(&damper, change < 1e-3 ? 0 : change);
+        move_beta(p, step, MIN(1, 2 / sqrt(vector_dot(step, step, terms_of(p)))));
+    }
+    return FAIL(cx, STATUS_NO_CONVERGENCE, "the posterior does not settle; is sigma2 very large?");
+}
+
+Status laplace_likelihood(Context *cx, Laplace *p, const Covariance *c, double *loglik)
+{
+    TRY(latent_set_prior(cx, &p->latent, c));
+    return (p->classical ? classical_likelihood : variational_likelihood)(cx, p, loglik);
 }
 
 typedef struct Climb {
@@ -239,16 +297,16 @@ Status laplace_posterior(Context *cx, Laplace *p, double *mean, double *variance
 {
     const size_t n = size_of(p);
     vector_fill(variance, n, 0);
-    double damping = 1, last_change = INFINITY, joint;
+    Damper damper = {1, INFINITY};
+    double joint;
     for (int round = 0; round < MOST_STEPS; round++) {
         double change = 0;
         for (size_t i = 0; i < n; i++) {
             double gap = total_variance(p, i) - variance[i];
             change = MAX(change, fabs(gap));
-            variance[i] += damping * gap;
+            variance[i] += damper.share * gap;
         }
-        damping *= change > 0.8 * last_change && damping > 0.2 ? 0.7 : 1;
-        last_change = change;
+        damper_update(&damper, change);
         set_level(p);
         if (change < 1e-5) {
             for (size_t i = 0; i < n; i++)
@@ -256,7 +314,7 @@ Status laplace_posterior(Context *cx, Laplace *p, double *mean, double *variance
             return STATUS_OK;
         }
         vector_add_scaled(p->level, 0.5, variance, n);
-        TRY(find_mode(cx, p, &joint));
+        TRY(find_mode(cx, p, 1e-6, &joint));
         TRY(linearize(cx, p));
     }
     return FAIL(cx, STATUS_NO_CONVERGENCE, "the posterior does not settle; is sigma2 very large?");

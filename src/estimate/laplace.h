@@ -1,10 +1,11 @@
 /* The likelihood and the posterior of an LGCP on a grid. Given the field Y, the count in a cell is
  * Poisson with mean cell * exp(offset + terms . beta + Y - var(Y) / 2).
  *
- * The likelihood integrates Y out by Laplace's method, around its mode. For maps the mode is too
- * high where events are few, so the posterior is instead the Gaussian that is nearest in the
- * variational sense, which the same steps find once the mean count allows for the posterior
- * variance. */
+ * Laplace's method integrates Y out around its mode. Where events are few to a correlation range,
+ * that undercounts the expected events by about exp(v / 2) / (1 + v / 2), for a posterior variance
+ * v, and the likelihood then grows without bound in sigma2. So by default the mean counts allow for
+ * v. The same steps then find the Gaussian that is nearest to the posterior in the variational
+ * sense, and a lower bound of the likelihood. */
 #pragma once
 
 #include "estimate/latent.h"
@@ -17,6 +18,7 @@ typedef struct Laplace {
     const double *counts;
     const Basis *basis;   /* NULL if the intensity is given, */
     const double *offset; /* as these logarithms */
+    bool classical;       /* the likelihood is taken around the mode */
 
     /* The last solution, from which the next one starts. */
     double beta[MAX_TERMS]; /* in the basis */
@@ -25,6 +27,7 @@ typedef struct Laplace {
     double *level;          /* the log intensity less Y */
     double *weight;         /* the mean count of each cell */
     double *variance;       /* of Y */
+    double *kept;           /* the share of the prior variance that the mean counts allow for */
     double *response;       /* how the log intensity follows each coefficient, Y giving way */
     double pace;            /* the share of Newton's step for beta that is best taken */
     double *trial_mode, *trial_pull;

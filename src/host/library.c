@@ -48,15 +48,18 @@ static int run_step(lincox *s, lua_CFunction step, Call *call)
 
 static void require_given(lua_State *L, bool given)
 {
-    if (!given)
-        luaL_error(L, "an argument is NULL");
+    if (given)
+        return;
+    luaL_error(L, "an argument is NULL");
+    __builtin_unreachable();
 }
 
 static void push_numbers(lua_State *L, const double *values, size_t n, size_t width)
 {
-    require_given(L, values || n == 0);
+    const size_t count = n * width;
+    require_given(L, values || count == 0);
     double *copy = matrix_new(L, n, width);
-    for (size_t i = 0; i < n * width; i++)
+    for (size_t i = 0; i < count; i++)
         copy[i] = values[i];
 }
 
@@ -135,10 +138,11 @@ static int set_network_step(lua_State *L)
     const Call *call = lua_touserdata(L, 1);
     if (call->dimension != 2 && call->dimension != 3)
         return luaL_error(L, "dimension must be 2 or 3, got %d", call->dimension);
-    require_given(L, call->edges || call->nedges == 0);
+    const size_t nends = 2 * call->nedges;
+    require_given(L, call->edges || nends == 0);
     push_numbers(L, call->values, call->n, call->dimension);
     double *edges = matrix_new(L, call->nedges, 2);
-    for (size_t k = 0; k < 2 * call->nedges; k++) {
+    for (size_t k = 0; k < nends; k++) {
         if (call->edges[k] < 0 || (size_t)call->edges[k] >= call->n)
             return luaL_error(L, "edge %d names vertex %d, which does not exist", (int)(k / 2),
                               call->edges[k]);

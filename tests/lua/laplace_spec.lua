@@ -211,6 +211,36 @@ describe("a Laplace fit", function()
         end
     end)
 
+    it("stays near the truth where events are few to a range, and the classical form runs off", function()
+        local X = lc.cox.lgcp { rho = 0.1, gp = lc.gp.exponential { s = 0.5, sigma2 = 1.5 } }
+            :simulate(T.path(5000), { seed = 1 })
+        local fit = lc.estimate.laplace(X)
+        assert.is_true(5000 / fit.settings.sites < 0.4 / fit.parameters.s)
+        T.close(fit.parameters.rho, 0.1, 0, 4 * 0.1 * fit.se.intercept)
+        assert.is_true(fit.converged and fit.parameters.sigma2 > 0.5 and fit.parameters.sigma2 < 2)
+        local _, classical = T.told(lc.estimate.laplace, X, { approximation = "classical" })
+        assert.is_true(classical.parameters.sigma2 > 10)
+    end)
+
+    it("has the likelihood of a single cell: below it by default, and by Laplace's formula if classical", function()
+        local X, options = T.points(T.path(1), { 1, 0.2, 1, 0.5, 1, 0.7 }), { fixed = { sigma2 = 0.5, s = 1e-3 },
+            grid = { spacing = 2, centred = true } }
+        local y, exact, formula = lc.linspace(-8, 8, 16001), -math.huge, -math.huge
+        for _, level in ipairs(lc.linspace(0.5, 1.5, 101)) do
+            local joint = 3 * (level + y) - (level + y):map("exp") - y ^ 2
+            local mode = 0
+            for _ = 1, 20 do
+                mode = mode + (3 - math.exp(level + mode) - 2 * mode) / (math.exp(level + mode) + 2)
+            end
+            exact = math.max(exact, math.log(joint:map("exp"):sum() * 1e-3 / math.sqrt(math.pi)))
+            formula = math.max(formula, joint:max() - math.log(1 + math.exp(level + mode) / 2) / 2)
+        end
+        local bound = lc.estimate.laplace(X, options).loglik
+        assert.is_true(bound < exact and bound > exact - 0.01)
+        options.approximation = "classical"
+        T.close(lc.estimate.laplace(X, options).loglik, formula, 0, 1e-4)
+    end)
+
     it("follows a change of unit, and ignores the numbering", function()
         local function fitted(X, spacing)
             return lc.estimate.laplace(X, { covariance = "whittle_matern",

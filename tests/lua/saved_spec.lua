@@ -26,7 +26,7 @@ describe("files of version 1", function()
 
     it("give fits that can still be worked with", function()
         local contrast, laplace = read("contrast"), read("laplace")
-        T.close({ contrast.parameters.s, read("palm").parameters.s, laplace.se.kappa }, { 1.982, 4.351, 2.929 }, 1e-3)
+        T.close({ contrast.parameters.s, read("palm").parameters.s, laplace.se.kappa }, { 1.982, 4.351, 2.896 }, 1e-3)
         T.close(lc.estimate.min_contrast(read("curve"), { model = "icp", fixed = { h = 2 } }).objective,
             contrast.objective, 1e-6)
         assert.is_true(contrast:bootstrap { nsim = 40, seed = 1 }.rho.upper > contrast.parameters.rho)

@@ -35,7 +35,8 @@ local Fit = api.class("Fit")
 
 local TITLES = { min_contrast = "minimum contrast", composite_likelihood = "composite likelihood",
     palm_likelihood = "Palm likelihood", poisson = "maximum likelihood", laplace = "Laplace likelihood" }
-local SETTINGS = { "summary", "rmin", "rmax", "bandwidth", "p", "q", "match_smoothing", "sites", "algebra" }
+local SETTINGS = { "summary", "rmin", "rmax", "bandwidth", "p", "q", "match_smoothing", "sites", "algebra",
+    "approximation" }
 
 function contract.converters.Model(value)
     return api.class_of(value) == "Fit" and value.model

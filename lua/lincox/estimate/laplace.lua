@@ -31,6 +31,9 @@ local STEP = 0.1 -- in the logarithm of a parameter, for its standard error
 ---@field covariance? family By default "exponential". It is sparse on a forest, as "whittle_matern" is anywhere;
 ---  the rest are dense, and limited to 4,000 sites.
 ---@field metric? metric By default "resistance".
+---@field approximation? "variational"|"classical" "classical" expands around the posterior mode. Where events
+---  are few to a correlation range, as crashes on rural roads are, that sends sigma2 far too high. The default
+---  lets the mean counts allow for the posterior variance, which makes the likelihood a lower bound.
 ---@field fixed? table Holds covariance parameters at given values.
 ---@field start? table Start values, by name. None is needed.
 
@@ -45,7 +48,8 @@ end
 
 local function open(X, sites, process, options, terms)
     return core.laplace.open(api.merge(terms,
-        { network = X.network._handle, grid = sites._grid, gp = process, dense = options.dense, places = X._places }))
+        { network = X.network._handle, grid = sites._grid, gp = process, dense = options.dense, places = X._places,
+            classical = options.approximation == "classical" }))
 end
 
 -- A rough correlation range, from the Palm likelihood of an exponential. Whittle-Matern decays along paths.
@@ -62,6 +66,19 @@ end
 local function maximize(problem, spec, sites, range)
     local typical_cell = (sites.cell ^ 2):sum() / sites.network.length
     return core.laplace.fit(problem, spec, 3 * math.max(range, typical_cell), typical_cell / 2)
+end
+
+-- The search, on the grid that suits a correlation range.
+local function climb(X, spec, range, options)
+    local sites = sites_for(X.network, spec.model.gp.family, range, options)
+    local design, _, empty = trend.design(X, sites, options)
+    if empty[1] then
+        report.fail("no event has %s, so there is no finite estimate; merge levels", format.list(empty, "or"))
+    end
+    local problem, sparse = open(X, sites, spec.model.gp, options, { design = trend.spec(design, sites) })
+    local result = maximize(problem, spec, sites, range)
+    return { problem = problem, sparse = sparse, sites = sites, design = design, values = result.values,
+        state = search.outcome(spec, result, 1) }
 end
 
 -- The curvature of the likelihood in the logarithms of the free parameters gives their errors, and what
@@ -125,15 +142,12 @@ function estimate.laplace(X, options)
     end
     core.gp.check(spec.model.gp, net._handle)
     local range = pilot_range(X, family == "whittle_matern" and "geodesic" or spec.model.gp.metric)
-    local sites = sites_for(net, family, range, options)
-    local design, _, empty = trend.design(X, sites, options)
-    if empty[1] then
-        report.fail("no event has %s, so there is no finite estimate; merge levels", format.list(empty, "or"))
+    local found = climb(X, spec, range, options)
+    local fitted_range = found.state.model.gp:_distance_at(math.exp(-1))
+    if found.state.converged and #sites_for(net, family, fitted_range, options) > 1.5 * #found.sites then
+        found = climb(X, spec, fitted_range, options) -- the pilot's range was too long, and its grid too coarse
     end
-    local problem <close>, sparse = open(X, sites, spec.model.gp, options, { design = trend.spec(design, sites) })
-
-    local result = maximize(problem, spec, sites, range)
-    local state = search.outcome(spec, result, 1)
+    local problem <close>, state, sites, design = found.problem, found.state, found.sites, found.design
     local process, names = state.model.gp, interior(state)
     local top, se, added = core.laplace.likelihood(problem, process), {}, 0
     state.posterior = posterior.new(problem, process, X, sites)
@@ -147,10 +161,12 @@ function estimate.laplace(X, options)
 
     local rho = #top.beta == 1 and math.exp(top.beta[1]) or field.new(sites,
         core.array.product(top.beta, design.terms, #top.beta):map("exp"), { name = "intensity" })
-    state.model, state.parameters.rho = search.model(spec, result.values, rho), type(rho) == "number" and rho or nil
+    state.model, state.parameters.rho = search.model(spec, found.values, rho), type(rho) == "number" and rho or nil
     return fit.new(api.merge(state, trend.reported(api.merge(design, { beta = top.beta }), top.covariance + added), {
         method = "laplace", loglik = top.loglik, aic = 2 * (#top.beta + #spec.free - top.loglik), _se = se or {},
-        settings = { sites = #sites, algebra = sparse and "sparse" or "dense" }, _network = net, _design = design,
+        settings = { sites = #sites, algebra = found.sparse and "sparse" or "dense",
+            approximation = options.approximation or "variational" },
+        _network = net, _design = design,
     }))
 end
 
@@ -158,7 +174,8 @@ end
 -- first is nil if the fit fails.
 function Fit:_refit(X)
     local sites, process = self.posterior.mean.sites, self.model.gp
-    local problem <close> = open(X, sites, process, { dense = self.settings.algebra == "dense" },
+    local problem <close> = open(X, sites, process,
+        { dense = self.settings.algebra == "dense", approximation = self.settings.approximation },
         { design = trend.spec(self._design, sites) })
     local ok, result, beta = pcall(function()
         local found = maximize(problem, self._search, sites, process:_distance_at(math.exp(-1)))
