@@ -13,12 +13,15 @@ local SYNC_EVERY = 1 -- seconds; a killed process loses nothing, and a dead mach
 
 local function read_file(path)
     local file <close>, problem = io.open(path, "rb")
-    return file and file:read("a") or report.fail("cannot read %s", problem or path)
+    local text = file and file:read("a") or report.fail("cannot read %s", problem or path)
+    return (text:gsub("^\u{FEFF}", "")) -- an editor may have added a byte-order mark
 end
 
 local function check_header(header, path, seed)
     if header.format ~= FORMAT then
         report.fail("%s belongs to no lincox study; use another dir", path)
+    elseif type(header.version) ~= "number" or type(header.seed) ~= "number" then
+        report.fail("%s is damaged: its version and its seed must be numbers", path)
     elseif header.version ~= VERSION then
         report.fail("%s has format version %s, and this lincox reads version %d; upgrade lincox", path,
             header.version, VERSION)
@@ -28,7 +31,7 @@ local function check_header(header, path, seed)
 end
 
 function journal.read_json(path)
-    return core.system.kind(path) and (core.json.decode(read_file(path)) or report.fail("%s is not JSON", path))
+    return core.system.kind(path) and (core.json.decode(read_file(path)) or report.fail("%s is not JSON in UTF-8", path))
 end
 
 function journal.write_json(path, value)
@@ -69,6 +72,7 @@ local function add_record(record, revision, records)
             record.values[name] = store.named_number(value.number)
         end
     end
+    record.replicate, record.seed = math.tointeger(record.replicate), math.tointeger(record.seed)
     record.key, record.revision = design.cell_key(record.cell) .. "|" .. record.replicate, revision
     records[#records + 1] = record
 end
