@@ -80,6 +80,12 @@ static const char *const JOBS[] = {
     "lc.estimate.min_contrast(events(), { rmax = 0.3, fixed = { s = 5 } }):bootstrap { nsim = 2, "
     "seed = 1, grid = coarse }",
     "assert(lc.estimate.density(events(tree), { bandwidth = 0.5 }).leave_one_out)",
+    "lc.estimate.laplace(events(), { covariance = 'whittle_matern', grid = coarse, fixed = { kappa "
+    "= 5, sigma2 = 1 } }).posterior:simulate()",
+    "lc.cox.lgcp { rho = 8, gp = gp }:posterior(events(), { grid = coarse })",
+    "lc.repulsive.dpp { rho = 1, gp = gp }:simulate(tree, { grid = coarse, seed = 1 }) "
+    "lc.repulsive.ssi { n = 2, distance = 0.1 }:simulate(tree)",
+    "lc.summary.third_order(events(), lc.cox.lgcp { rho = 8, gp = gp }, { r = { 0.1 } })",
     "lc.write(lc.summary.k(events(), { r = { 0.1 } }), os.getenv 'SCRATCH' .. '.json') "
     "lc.read(os.getenv 'SCRATCH' .. '.json')",
     "assert(not pcall(lc.envelope.test, events(), lc.cox.poisson { rho = 8 }, { summary = { 'k', "

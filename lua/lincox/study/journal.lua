@@ -31,7 +31,8 @@ local function check_header(header, path, seed)
 end
 
 function journal.read_json(path)
-    return core.system.kind(path) and (core.json.decode(read_file(path)) or report.fail("%s is not JSON in UTF-8", path))
+    return core.system.kind(path) and (core.json.decode(read_file(path)) or report.fail("%s is not JSON in UTF-8",
+        path))
 end
 
 function journal.write_json(path, value)
