@@ -98,6 +98,11 @@ local function name_of(topic)
             end
         end
     end
+    for _, name in ipairs(#topic > 3 and topics.groups() or {}) do
+        if topics.title(name):find(topic, 1, true) then
+            return name
+        end
+    end
     return annotations.classes[topic] and topic
         or report.fail("there is no help on %s; %s", contract.describe(topic),
             report.suggest(topic, names):match("^did.*") or "help() lists what there is")

@@ -110,7 +110,7 @@ local function compose(items, options)
         end
     end
     local figure = { title = options.title, columns = options.columns }
-    add_panels(figure, sort_of(items) == "list" and items or { items }, options, 1)
+    add_panels(figure, sort_of(shown(items)) == "list" and items or { items }, options, 1)
     for k, p in ipairs(figure) do
         p.title = options.titles and options.titles[k] or p.title
         p.legend = p.legend ~= false and options.legend ~= false

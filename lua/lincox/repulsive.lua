@@ -1,4 +1,4 @@
--- Models in which points keep apart.
+-- Points that keep apart: determinantal processes and sequential inhibition.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local cox = require "lincox.cox"
@@ -83,7 +83,7 @@ function simulate.others.dpp(model, net, options)
     local rho = intensity.on(net, model.rho, "rho")
     local load = load_of(model.gp, sites, rho)
     if load > 1 + SLACK then
-        report.fail("no such determinantal process exists on this network: %s. Lower rho, or shorten the range",
+        report.fail("no such determinantal process exists here: %s. Lower rho, or make the correlation fall faster",
             type(rho) == "number" and ("the largest valid rho is %.4g, and it is %.4g"):format(rho / load, rho)
             or ("the largest valid rho is %.4g times this one"):format(1 / load))
     end

@@ -52,7 +52,7 @@ end
 ---| `.csv` | a network, pattern, field, curve, test, table of rows, array or matrix |
 ---| `.geojson` | a network, pattern or field, in longitude and latitude |
 ---| `.gpkg` | the same, or a table of them by layer name, in the system that the network was read in |
----| `.json` | a model, process, fit, posterior, curve, test or field, for `lc.read` to restore exactly |
+---| `.json` | a model, process, fit, posterior, curve, test, field or rows, for `lc.read` to restore exactly |
 ---| none | a network, as a folder with `vertices.csv` and `edges.csv` |
 ---```lua
 ---local crimes = lc.data.chicago()

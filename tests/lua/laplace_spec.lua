@@ -161,6 +161,9 @@ describe("the posterior", function()
             assert.equal(#crimes, streets:column("events"):sum())
             assert.equal(streets:column("intensity"):max(), streets[1].intensity)
         end
+        local first = map:riskiest()[1]
+        T.close(first.x, T.points(town, { first.seg, 0.5 })[1].x)
+        lc.plot(map, T.folder() .. "/map.svg")
     end)
 
     it("is saved with its fit", function()

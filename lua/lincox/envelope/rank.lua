@@ -114,9 +114,9 @@ function Test:_describe()
     for k, part in ipairs(self.parts) do
         symbols[k] = symbol(part)
         local r = part.r:take(rank.outside(part):_which())
-        excursions[#excursions + 1] = #r > 0 and ("  %s leaves the envelope at %s from r = %s to %s")
-            :format(symbols[k], format.count(#r, "distance"), format.number(r:min()),
-                format.length(r:max(), self.unit)) or nil
+        local where = #r > 1 and ("%s from r = %s to"):format(format.count(#r, "distance"), format.number(r:min()))
+        excursions[#excursions + 1] = #r > 0 and ("  %s leaves the envelope at %s %s")
+            :format(symbols[k], where or "r =", format.length(r:max(), self.unit)) or nil
     end
     local details = { format.count(self.nsim, "simulation"), self.type }
     details[#details + 1] = self.alternative ~= "two_sided" and self.alternative or nil

@@ -76,6 +76,10 @@ local function climb(X, spec, range, options)
         report.fail("no event has %s, so there is no finite estimate; merge levels", format.list(empty, "or"))
     end
     local problem, sparse = open(X, sites, spec.model.gp, options, { design = trend.spec(design, sites) })
+    if not sparse and #sites > DENSE_SITES then
+        report.note("%s take a while with dense matrices; covariance = \"whittle_matern\" is far faster",
+            format.count(#sites, "site"))
+    end
     local result = maximize(problem, spec, sites, range)
     return { problem = problem, sparse = sparse, sites = sites, design = design, values = result.values,
         state = search.outcome(spec, result, 1) }

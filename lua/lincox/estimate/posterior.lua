@@ -4,6 +4,7 @@ local api = require "lincox.internal.api"
 local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
+local pattern = require "lincox.network.pattern"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
 local seeds = require "lincox.internal.seeds"
@@ -119,13 +120,18 @@ function Posterior:simulate(options)
     return self:sampler(options):draw(1)
 end
 
+local function middles(net)
+    local seg = core.array.range(1, net.nsegments, net.nsegments)
+    return pattern.new(net, { seg = seg, tp = seg * 0 + 0.5 })
+end
+
 ---@class RiskiestOptions
 ---@field n? count How many rows; by default 10.
 ---@field by? string An attribute, such as the name, whose segments make one street. By default each segment is one.
 ---@field level? intensity Adds `exceeds`: the probability of exceeding this, averaged along the street.
 
 ---Ranks streets by their posterior mean `intensity`. Each has its `length`, its `events`, and the number
----`expected` there given all the events.
+---`expected` there given all the events. A segment also has the coordinates of its middle.
 ---```lua
 ---local model = lc.cox.lgcp { rho = 0.004, gp = lc.gp.whittle_matern { kappa = 0.01 } }
 ---print(model:posterior(lc.data.chicago()):riskiest { n = 5, level = 0.008 })
@@ -152,6 +158,9 @@ function Posterior:riskiest(options)
     frame.add(frame.add(f, "expected", expected), "intensity", expected / length)
     if options.level then
         frame.add(f, "exceeds", integral(self:exceeds(options.level).value) / length)
+    end
+    for _, axis in ipairs(options.by and {} or net:_axes()) do
+        frame.add(f, axis, middles(net)[axis])
     end
     local n = math.min(options.n or 10, #length:_which())
     return rows.new(frame.take(f, core.array.slice(core.array.order(-expected / length), 1, n)), n)

@@ -87,7 +87,8 @@ local function describe_bound(name, side, spec)
     local parameters = families.parameters(spec.model.gp.family)
     if name == (parameters.scale or parameters[#parameters]) then
         return ("%s ran to its bound: the correlation range %s"):format(name,
-            side > 0 and "is far beyond the distances used" or "shrank to nothing")
+            side > 0 and "is far beyond the distances used"
+            or spec.model.kind == "dpp" and "shrank to nothing, so the events show no repulsion" or "shrank to nothing")
     elseif name == "sigma2" then
         return side < 0 and "sigma2 ran to its lower bound: there is no clustering to fit"
             or "sigma2 ran to its upper bound: the data ask for more clustering than this model has, or do not fix it"

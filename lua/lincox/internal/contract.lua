@@ -212,6 +212,9 @@ function contract.check(value, type_name, what)
     if accepted == nil then
         local hint = type(value) == "string" and checker.words and report.suggest(value, checker.words)
         hint = hint and hint:find("?", 1, true) and "; " .. hint or ""
+        if type_name == "Pattern" and contract.describe(value) == "a Rows" then
+            hint = "; net:read_points(path) puts a file's events on a network"
+        end
         report.fail("%s must be %s, got %s%s", what, checker.wanted, contract.describe(value), hint)
     end
     return accepted

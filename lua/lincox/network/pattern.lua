@@ -150,7 +150,7 @@ function Pattern:_describe()
     local lines = { ("%s on a network of length %s"):format(
         self.cell and "grid of " .. format.count(#self, "site") or format.count(#self, "point"),
         format.length(net.length, net.unit)) }
-    for _, name in ipairs(self._marks) do
+    for _, name in ipairs(#self > 0 and self._marks or {}) do
         lines[#lines + 1] = ("  %s: %s"):format(name, describe_mark(self._marks.columns[name]))
     end
     lines[#lines + 1] = self.distance and #self > 0 and ("  snapped by a median of %s and at most %s"):format(

@@ -39,6 +39,12 @@ local function count_beyond(distance, limit)
     return core.array.combine(limit, "<", distance):sum()
 end
 
+local function extent(points)
+    local west, east = core.array.limits(points.x, true)
+    local south, north = core.array.limits(points.y, true)
+    return math.max(east - west, north - south)
+end
+
 -- With no limit from the user: refuses events that cannot belong here, and warns of doubtful ones.
 local function judge(net, points, distance)
     local known = distance:take(distance:_with("==", distance):_which())
@@ -46,6 +52,9 @@ local function judge(net, points, distance)
     local far = math.min(0.05 * diagonal, 10 * net.length / net.nsegments)
     local nfar = count_beyond(known, far)
     local hopeless = n > 0 and count_beyond(known, diagonal) >= NEARLY_ALL * n
+    if not hopeless and n >= 10 and nfar >= NEARLY_ALL * n then -- degrees, taken for metres, make one speck
+        hopeless = extent(points) < known:quantile(0.5) / 100
+    end
     if not hopeless and n >= 10 and nfar >= n / 2 then
         local swapped = core.repair.snap(net._handle, { x = points.y, y = points.x, z = points.z }).distance
         hopeless = count_beyond(swapped, known:quantile(0.5) / 100) <= (1 - NEARLY_ALL) * n
