@@ -263,6 +263,7 @@ describe("a Laplace fit", function()
     it("names what it cannot do", function()
         T.fails("at least 2 events", lc.estimate.laplace, T.chicago:take { 1 })
         T.fails("whittle_matern", lc.estimate.laplace, T.chicago, { grid = { spacing = 2 } })
+        T.fails("segments are too many", lc.estimate.laplace, T.poisson(T.lattice(50), 100, 1))
         local icp = lc.cox.icp { rho = 1, gp = lc.gp.exponential { s = 1 } }
         T.fails("cox.lgcp only", icp.posterior, icp, T.chicago)
     end)

@@ -19,6 +19,7 @@ local Fit, Model = api.class("Fit"), api.class("Model")
 
 local CELLS_IN_RANGE = 5
 local DENSE_SITES = 700 -- on top of one for each segment
+local MOST_DENSE_SITES = 4000
 local STEP = 0.1 -- in the logarithm of a parameter, for its standard error
 
 ---@class PosteriorOptions
@@ -37,12 +38,15 @@ local STEP = 0.1 -- in the logarithm of a parameter, for its standard error
 ---@field fixed? table Holds covariance parameters at given values.
 ---@field start? table Start values, by name. None is needed.
 
+local function is_sparse(net, family, options)
+    return family == "whittle_matern" or (family == "exponential" and net.is_forest and not options.dense)
+end
+
 local function sites_for(net, family, range, options)
     if options.grid then
         return grid.resolve(net, options.grid)
     end
-    local sparse = family == "whittle_matern" or (family == "exponential" and net.is_forest and not options.dense)
-    local most = sparse and math.max(20000, 4 * net.nsegments) or DENSE_SITES
+    local most = is_sparse(net, family, options) and math.max(20000, 4 * net.nsegments) or DENSE_SITES
     return grid.build(net, { spacing = math.max(range / CELLS_IN_RANGE, net.length / most), centred = true })
 end
 
@@ -145,6 +149,10 @@ function estimate.laplace(X, options)
         report.fail("whittle_matern has no metric")
     end
     core.gp.check(spec.model.gp, net._handle)
+    if not is_sparse(net, family, options) and net.nsegments > MOST_DENSE_SITES then
+        report.fail("%s needs dense matrices here, which %s are too many for; use covariance = \"whittle_matern\"",
+            family, format.count(net.nsegments, "segment"))
+    end
     local range = pilot_range(X, family == "whittle_matern" and "geodesic" or spec.model.gp.metric)
     local found = climb(X, spec, range, options)
     local fitted_range = found.state.model.gp:_distance_at(math.exp(-1))
