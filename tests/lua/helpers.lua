@@ -24,8 +24,8 @@ function T.lincox(arguments, folder)
     return T.shell(("cd %s && %s %s"):format(quote(folder or T.ROOT), quote(T.PROGRAM), arguments))
 end
 
-local scratch, made = T.BUILD .. "/test-files", 0
-T.shell("rm -rf " .. quote(scratch))
+-- Specs run side by side, so each process has a folder of its own.
+local scratch, made = T.shell("mktemp -d " .. quote(lc.folder(T.BUILD .. "/test-files") .. "/XXXXXX")):gsub("\n", ""), 0
 
 -- A new folder that holds the given files.
 function T.folder(files)

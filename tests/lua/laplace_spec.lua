@@ -66,39 +66,36 @@ local function cholesky(n, entry)
     return L
 end
 
-local function normal()
-    return math.sqrt(-2 * math.log(1 - math.random())) * math.cos(2 * math.pi * math.random())
-end
-
 -- Metropolis, by Crank-Nicolson steps: the mean and the standard deviation of the intensity in each cell.
 local function mcmc(counts, cell, rho, covariance)
     local STEPS, KEEP = 300000, 0.92
-    local n, fresh = #counts, math.sqrt(1 - KEEP ^ 2)
-    local L, y, loglik, z = cholesky(n, covariance), T.list(n, function() return 0 end), -math.huge, {}
-    local scale = T.list(n, function(i) return rho * math.exp(-covariance(i, i) / 2) end)
-    local sum, squares = lc.linspace(0, 0, n), lc.linspace(0, 0, n)
+    local exp, log, sqrt, cos, random, pi = math.exp, math.log, math.sqrt, math.cos, math.random, math.pi
+    local n, fresh, loglik = #counts, sqrt(1 - KEEP ^ 2), -math.huge
+    local function zeros() return T.list(n, function() return 0 end) end
+    local L, y, trial, z, sum, squares = cholesky(n, covariance), zeros(), zeros(), zeros(), zeros(), zeros()
+    local scale = T.list(n, function(i) return rho * exp(-covariance(i, i) / 2) end)
     math.randomseed(1)
     for step = 1, STEPS do
-        local trial, value = {}, 0
+        local value = 0
         for i = 1, n do
             local t, row = 0, L[i]
-            z[i] = normal()
+            z[i] = sqrt(-2 * log(1 - random())) * cos(2 * pi * random())
             for k = 1, i do
                 t = t + row[k] * z[k]
             end
             trial[i] = KEEP * y[i] + fresh * t
-            value = value + counts[i] * trial[i] - cell * scale[i] * math.exp(trial[i])
+            value = value + counts[i] * trial[i] - cell * scale[i] * exp(trial[i])
         end
-        if math.log(math.random()) < value - loglik then
-            y, loglik = trial, value
+        if log(random()) < value - loglik then
+            y, trial, loglik = trial, y, value
         end
-        if step % 10 == 0 then
-            local intensity = lc.array(scale) * lc.array(y):map("exp")
-            sum, squares = sum + intensity, squares + intensity ^ 2
+        for i = 1, step % 10 == 0 and n or 0 do
+            local intensity = scale[i] * exp(y[i])
+            sum[i], squares[i] = sum[i] + intensity, squares[i] + intensity ^ 2
         end
     end
-    local mean = sum / (STEPS / 10)
-    return mean, (squares / (STEPS / 10) - mean ^ 2):map("sqrt")
+    local mean = lc.array(sum) / (STEPS / 10)
+    return mean, (lc.array(squares) / (STEPS / 10) - mean ^ 2):map("sqrt")
 end
 
 describe("the posterior", function()
