@@ -26,6 +26,12 @@ describe("a picture", function()
         assert.equal(#X, fills(svg(X, { mark = false }), "0%%, ?44"))
     end)
 
+    it("keeps the data's curve in view when the simulations explode", function()
+        local simulated = T.list(39, function(i) return { 1, 0.9, i / 40, 1e4 * i } end)
+        local panel = require "lincox.plot.charts".envelope(lc.envelope.rank({ 1, 0.8, 0.5, 0.4 }, simulated))[1]
+        assert.is_true(panel.ylim[1] < 0.4 and panel.ylim[2] < 3)
+    end)
+
     it("marks each excursion from an envelope", function()
         local simulated = T.list(99, function(i) return { i, i, i, i } end)
         local test = lc.envelope.rank({ 50, 200, 300, 50 }, simulated)
