@@ -38,6 +38,10 @@ local STEP = 0.1 -- in the logarithm of a parameter, for its standard error
 ---@field fixed? table Holds covariance parameters at given values.
 ---@field start? table Start values, by name. None is needed.
 
+local function range_of(process)
+    return process:_distance_at(math.exp(-1))
+end
+
 local function is_sparse(net, family, options)
     return family == "whittle_matern" or (family == "exponential" and net.is_forest and not options.dense)
 end
@@ -155,7 +159,7 @@ function estimate.laplace(X, options)
     end
     local range = pilot_range(X, family == "whittle_matern" and "geodesic" or spec.model.gp.metric)
     local found = climb(X, spec, range, options)
-    local fitted_range = found.state.model.gp:_distance_at(math.exp(-1))
+    local fitted_range = range_of(found.state.model.gp)
     if found.state.converged and #sites_for(net, family, fitted_range, options) > 1.5 * #found.sites then
         found = climb(X, spec, fitted_range, options) -- the pilot's range was too long, and its grid too coarse
     end
@@ -185,18 +189,21 @@ end
 -- For the bootstrap: the parameters of another pattern, its coefficients, and whether one is at a bound. The
 -- first is nil if the fit fails.
 function Fit:_refit(X)
+    if #X < 2 then
+        return nil, self._beta * 0
+    end
     local sites, process = self.posterior.mean.sites, self.model.gp
     local problem <close> = open(X, sites, process,
         { dense = self.settings.algebra == "dense", approximation = self.settings.approximation },
         { design = trend.spec(self._design, sites) })
     local ok, result, beta = pcall(function()
-        local found = maximize(problem, self._search, sites, process:_distance_at(math.exp(-1)))
+        local found = maximize(problem, self._search, sites, range_of(process))
         return found, core.laplace.likelihood(problem, api.merge(process, found.values)).beta
     end)
     if not ok then
         report.cause(result)
     end
-    if #X < 2 or not (ok and result.settled) then
+    if not (ok and result.settled) then
         return nil, self._beta * 0
     end
     return result.values, beta, next(result.bound) ~= nil
@@ -215,7 +222,7 @@ function Model:posterior(X, options)
         report.fail("is defined for cox.lgcp only")
     end
     local net, process = X.network, self.gp
-    local sites = spacing.check(process, sites_for(net, process.family, process:_distance_at(math.exp(-1)), options))
+    local sites = spacing.check(process, sites_for(net, process.family, range_of(process), options))
     local rho = field.new(sites, field.evaluate(intensity.on(net, self.rho, "rho"), sites, "rho"))
     intensity.at_events(X, rho)
     local problem <close> = open(X, sites, process, options, { offset = rho.value:map("log") })

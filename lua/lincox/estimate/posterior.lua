@@ -120,11 +120,6 @@ function Posterior:simulate(options)
     return self:sampler(options):draw(1)
 end
 
-local function middles(net)
-    local seg = core.array.range(1, net.nsegments, net.nsegments)
-    return pattern.new(net, { seg = seg, tp = seg * 0 + 0.5 })
-end
-
 ---@class RiskiestOptions
 ---@field n? count How many rows; by default 10.
 ---@field by? string An attribute, such as the name, whose segments make one street. By default each segment is one.
@@ -159,8 +154,11 @@ function Posterior:riskiest(options)
     if options.level then
         frame.add(f, "exceeds", integral(self:exceeds(options.level).value) / length)
     end
-    for _, axis in ipairs(options.by and {} or net:_axes()) do
-        frame.add(f, axis, middles(net)[axis])
+    if not options.by then
+        local middles = pattern.new(net, { seg = street, tp = street * 0 + 0.5 })
+        for _, axis in ipairs(net:_axes()) do
+            frame.add(f, axis, middles[axis])
+        end
     end
     local n = math.min(options.n or 10, #length:_which())
     return rows.new(frame.take(f, core.array.slice(core.array.order(-expected / length), 1, n)), n)
