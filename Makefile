@@ -33,7 +33,7 @@ LUA_LIBS := $(shell $(PKG_CONFIG) --libs lua5.4)
 PROGRAM_SOURCES := src/host/main.c src/host/call.c src/host/repl.c
 CANVAS_SOURCES := src/io/canvas_cairo.c
 GIS_SOURCES := $(wildcard src/io/gdal_*.c)
-SOURCES := $(wildcard src/*/*.c)
+SOURCES := $(wildcard src/*/*.c src/*/*/*.c)
 LIBRARY_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(CANVAS_SOURCES) $(GIS_SOURCES),$(SOURCES))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES))
@@ -94,4 +94,4 @@ bench: all $(BUILD)/bench/floors
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)

@@ -1,9 +1,10 @@
 -- Monte Carlo tests of a pattern against a model, or against random labelling.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local arrays = require "lincox.array.make"
 local contract = require "lincox.internal.contract"
 local frame = require "lincox.internal.frame"
-local intensity = require "lincox.cox.intensity"
+local intensity = require "lincox.model.intensity"
 local pattern = require "lincox.network.pattern"
 local plan = require "lincox.summary.plan"
 local rank = require "lincox.envelope.rank"
@@ -11,8 +12,6 @@ local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
 
 local envelope = api.module("envelope")
-
-local MOST_SIMULATIONS = 1e6
 
 ---A summary function by name, or one of your own. Yours gets a pattern and the distances, and returns a
 ---number, numbers or a curve, of the same length each time. It runs on one core.
@@ -68,7 +67,7 @@ end
 local function run(null, options)
     local nsim, X = options.nsim or 999, null.points
     local all, built_in = split_summaries(options.summary)
-    if nsim > MOST_SIMULATIONS then
+    if nsim > core.limits.simulations then
         report.fail("nsim must be at most a million, got %d", nsim)
     end
     rank.check(options, nsim)
@@ -181,6 +180,36 @@ function envelope.labelling(X, options)
         simulator = core.envelope.labelling { network = X.network._handle, places = X._places, type = types } }
     options.to = nil
     return run(null, options)
+end
+
+---@class CurveRankOptions: RankOptions
+---@field r? numbers Where the curves were evaluated; by default 1, 2, 3, ...
+
+---Makes a global envelope test from curves of your own. NaN marks an undefined value.
+---```lua
+---local simulated = {}
+---for i = 1, 99 do
+---    simulated[i] = { math.random(), math.random(), math.random() }
+---end
+---print(lc.envelope.rank({ 0.5, 0.5, 2 }, simulated))
+---```
+---@param observed numbers The data's curve.
+---@param simulated Matrix|numbers[] A curve for each simulation, as the rows of a matrix or in a list.
+---@param options? CurveRankOptions
+---@return Test
+function envelope.rank(observed, simulated, options)
+    if not api.class_of(simulated) then
+        simulated = arrays.matrix(simulated)
+    end
+    local n = #observed
+    local r = options.r or core.array.range(1, n, n)
+    if n == 0 or simulated.ncols ~= n or #r ~= n then
+        report.fail("observed has %d values, the simulated curves %d and r %d; they must agree, and "
+            .. "be at least 1", n, simulated.ncols, #r)
+    end
+    rank.check(options, simulated.nrows)
+    local curves = core.array.join({ core.array.join { observed, simulated } }, simulated.nrows + 1)
+    return rank.test(curves, { { name = "curve", n = n } }, options, { r = r })
 end
 
 return envelope

@@ -1,11 +1,13 @@
 -- Fitting models, trends and kernel densities.
 local api = require "lincox.internal.api"
 
-require "lincox.estimate.bootstrap"
-require "lincox.estimate.contrast"
-require "lincox.estimate.density"
-require "lincox.estimate.laplace"
-require "lincox.estimate.likelihood"
-require "lincox.estimate.poisson"
+local estimate = api.module("estimate")
 
-return api.module("estimate")
+estimate.min_contrast = require "lincox.estimate.contrast".min_contrast
+estimate.density = require "lincox.estimate.density".density
+estimate.laplace = require "lincox.estimate.laplace".laplace
+estimate.composite_likelihood = require "lincox.estimate.likelihood".composite_likelihood
+estimate.palm_likelihood = require "lincox.estimate.likelihood".palm_likelihood
+estimate.poisson = require "lincox.estimate.poisson".poisson
+
+return estimate

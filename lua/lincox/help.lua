@@ -6,7 +6,7 @@ local format = require "lincox.internal.format"
 local report = require "lincox.internal.report"
 local topics = require "lincox.internal.topics"
 
-local lc = api.module("lc")
+local lc = api.functions("lc")
 
 local WIDTH = 96
 

@@ -7,14 +7,21 @@ local seeds = require "lincox.internal.seeds"
 local lc = api.module("lc")
 lc.version = core.version
 
-require "lincox.array"
-for _, name in ipairs { "network", "data", "gp", "cox", "summary", "estimate", "envelope", "repulsive", "study" } do
-    lc[name] = require("lincox." .. name)
-end
-require "lincox.help"
-require "lincox.plot"
-require "lincox.read"
-require "lincox.write"
+local arrays = require "lincox.array.make"
+lc.array, lc.linspace, lc.matrix = require "lincox.array", arrays.linspace, arrays.matrix
+lc.network = require "lincox.network"
+lc.data = require "lincox.data"
+lc.gp = require "lincox.gp"
+lc.cox = require "lincox.cox"
+lc.repulsive = require "lincox.repulsive"
+lc.summary = require "lincox.summary"
+lc.estimate = require "lincox.estimate"
+lc.envelope = require "lincox.envelope"
+lc.study = require "lincox.study"
+lc.help = require "lincox.help"
+lc.plot = require "lincox.plot"
+lc.read = require "lincox.read"
+lc.write = require "lincox.write"
 
 ---Sets the seed of the script's stream, from which random calls draw if they name no seed. It also
 ---seeds `math.random`. Without it, or `--seed`, the stream starts from entropy.

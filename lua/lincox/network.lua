@@ -10,21 +10,6 @@ local report = require "lincox.internal.report"
 
 local network = api.module("network")
 
----Straight segments, in the plane or in space, that meet at vertices.
----@class Network
----@field length number Its total length.
----@field nvertices integer How many vertices it has.
----@field nsegments integer How many segments.
----@field ncomponents integer How many connected parts.
----@field is_tree boolean Whether it is connected and has no loop.
----@field is_forest boolean Whether it has no loop.
----@field dimension integer 2 or 3.
----@field unit? string The unit of length, if known.
----@field crs? string The name of its coordinate system, if it has one.
----@field report RepairReport What was done to its source.
----@field attributes string[] The names of the segments' attributes.
-local Network = api.class("Network")
-
 ---@class BuildOptions
 ---@field unit? string The name of the unit of length, for printing and for axes.
 ---@field tolerance? nonnegative Joins vertices this close, and dead ends to lines this close. By default
@@ -52,9 +37,11 @@ local function drawing_of(vertices, edges)
             report.fail("edges[%d] must be {from, to}", i)
         end
         for k, list in ipairs { from, to } do
-            list[i] = type(edge[k]) == "number" and vertices[edge[k]] and edge[k]
-                or report.fail("edges[%d] names vertex %s, but the vertices are 1 to %d", i,
+            if type(edge[k]) ~= "number" or not vertices[edge[k]] then
+                report.fail("edges[%d] names vertex %s, but the vertices are 1 to %d", i,
                     contract.describe(edge[k]), #vertices)
+            end
+            list[i] = edge[k]
         end
         for name, value in pairs(edge) do
             if type(name) == "string" then
@@ -85,10 +72,6 @@ function network.new(options)
     return assemble.network(drawing_of(options.vertices, options.edges), options)
 end
 
----@class TextOptions
----@field encoding? string Of a text file that is not UTF-8, UTF-16 or Windows-1252, by its iconv name.
----@field decimal? "."|"," The decimal mark, where a file leaves it in doubt.
-
 ---@class ReadNetworkOptions: BuildOptions, TextOptions
 ---@field layer? string Which layer, in a file with several of lines.
 ---@field where? string|table Keeps some lines: an OGR SQL condition (GIS files only), or for each attribute
@@ -111,78 +94,5 @@ function network.read(path, options)
     end
     return assemble.network(read_network(path, options), options)
 end
-
----Gives an attribute of the segments: an array if it is numeric, and else a list.
----```lua
----local net = lc.network.new { vertices = { { 0, 0 }, { 1, 0 } }, edges = { { 1, 2, lanes = 3 } } }
----print(net:attribute("lanes"))
----```
----@param name string Its name; case, spaces and punctuation do not matter.
----@return Array|table
-function Network:attribute(name)
-    return frame.export((frame.get(self._attributes, name, "attribute")))
-end
-
----Gives a segment as a table of its attributes, `seg`, `from`, `to`, `length`, `component` and the
----coordinates `x0`, `y0`, `x1`, `y1` (and `z0`, `z1`) of its ends.
----```lua
----print(lc.data.simplenet():segment(1).length)
----```
----@param i count From 1 to `nsegments`.
----@return table
-function Network:segment(i)
-    if i > self.nsegments then
-        report.fail("i must be from 1 to %d, got %d", self.nsegments, i)
-    end
-    local segment, drawing = frame.row(self._attributes, i), self._drawing
-    for _, name in ipairs { "from", "to", "component" } do
-        segment[name] = frame.value(drawing[name], i)
-    end
-    for _, axis in ipairs(self:_axes()) do
-        segment[axis .. "0"], segment[axis .. "1"] = drawing[axis][segment.from], drawing[axis][segment.to]
-    end
-    segment.seg, segment.length = self._ids and frame.value(self._ids, i) or i, drawing.length[i]
-    return segment
-end
-
-function Network._lazy._drawing(self)
-    return core.network.drawing(self._handle)
-end
-
-function Network._lazy.attributes(self)
-    return { table.unpack(self._attributes) }
-end
-
-function Network:_axes()
-    return { "x", "y", self.dimension == 3 and "z" or nil }
-end
-
--- Raises unless `other` is this network or an exact copy; `what` is the thing that lives on it.
-function Network:_require_same(other, what)
-    if other._fingerprint ~= self._fingerprint then
-        report.fail("%s is on another network (%s, not %s)", what,
-            format.count(other.nsegments, "segment"), "this one of " .. format.number(self.nsegments))
-    end
-end
-
-function Network:_describe()
-    local kind = self.is_tree and "tree" or self.is_forest and "forest" or "network"
-    local lines = {
-        ("%s%s of length %s: %s, %s, %s"):format(self.dimension == 3 and "3D " or "", kind,
-            format.length(self.length, self.unit), format.count(self.nsegments, "segment"),
-            format.count(self.nvertices, "vertex", "vertices"),
-            format.count(self.ncomponents, "component")),
-    }
-    lines[#lines + 1] = self.crs and "  crs: " .. self.crs
-    lines[#lines + 1] = assemble.was_repaired(self) and "  repair: " .. tostring(self.report) or nil
-    lines[#lines + 1] = self.attributes[1] and "  attributes: " .. table.concat(self.attributes, ", ")
-    return table.concat(lines, "\n")
-end
-
-require "lincox.network.pattern"
-require "lincox.network.grid"
-require "lincox.network.field"
-require "lincox.network.subset"
-require "lincox.io.read_points"
 
 return network

@@ -7,7 +7,7 @@ local maps = require "lincox.plot.maps"
 local panel = require "lincox.plot.panel"
 local report = require "lincox.internal.report"
 
-local lc = api.module("lc")
+local lc = api.functions("lc")
 
 local EM, LEADING = 9, 12.5 -- points
 local MOST_PIXELS = 20000

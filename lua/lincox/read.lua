@@ -4,9 +4,9 @@ local api = require "lincox.internal.api"
 local network = require "lincox.network"
 local rows = require "lincox.rows"
 local sheet = require "lincox.io.sheet"
-local store = require "lincox.io.store"
+local store = require "lincox.store"
 
-local lc = api.module("lc")
+local lc = api.functions("lc")
 
 ---Reads a `.json` file as the model, fit or other object that `lc.write` put there, a `.csv` file as a
 ---table of rows, and anything else as a network.

@@ -17,7 +17,7 @@ local Rows = api.class("Rows")
 local MOST_PRINTED = 60
 
 function rows.new(f, n, state)
-    return api.new("Rows", api.merge(state or {}, { _frame = f, _n = n, columns = { table.unpack(f) } }))
+    return api.new(Rows, api.merge(state or {}, { _frame = f, _n = n, columns = { table.unpack(f) } }))
 end
 
 -- From a list of rows, with the given columns in order.

@@ -1,10 +1,10 @@
 -- Reproducible simulation studies, on one machine or a cluster.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local command = require "lincox.internal.command"
 local design = require "lincox.study.design"
 local format = require "lincox.internal.format"
 local journal = require "lincox.study.journal"
+local launch = require "lincox.study.launch"
 local report = require "lincox.internal.report"
 local revision = require "lincox.study.revision"
 local rows = require "lincox.rows"
@@ -58,7 +58,7 @@ local function report_changes(run, tasks, results)
             changed[change] = true
         end
     end
-    if stale > 0 and not command.worker then
+    if stale > 0 and not launch.worker then
         local message = ("%s in %s came before a change to %s"):format(format.count(stale, "result"), run.dir,
             format.list(format.sorted_keys(changed)))
         if run.on_change == "refuse" then
@@ -120,13 +120,13 @@ end
 
 -- Returns how a worker ended, if badly.
 local function carry_out(run, pending)
-    local jobs = math.min(run.jobs or command.jobs or core.runtime.threads(), MOST_JOBS)
-    if jobs > 1 and #pending > 1 and command.line then
+    local jobs = math.min(run.jobs or launch.jobs or core.runtime.threads(), MOST_JOBS)
+    if jobs > 1 and #pending > 1 and launch.line then
         return workers.run_elsewhere(run, calls, math.min(jobs, #pending), #pending)
     end
-    local line, ordinal = command.line, calls
-    local _ <close> = setmetatable({}, { __close = function() command.line, calls = line, ordinal end })
-    command.line = nil -- a study inside a task runs in this process, and is not counted
+    local line, ordinal = launch.line, calls
+    local _ <close> = setmetatable({}, { __close = function() launch.line, calls = line, ordinal end })
+    launch.line = nil -- a study inside a task runs in this process, and is not counted
     workers.run_here(run, pending)
 end
 
@@ -170,10 +170,10 @@ function study.run(options)
     journal.open_folder(run.dir, run.seed)
     local results, revisions = results_of(run)
     local stale = report_changes(run, tasks, results)
-    local own, worker, failure = shard.find(run.dir, hash_of(tasks)), command.worker, nil
+    local own, worker, failure = shard.find(run.dir, hash_of(tasks)), launch.worker, nil
 
     if worker and worker.study == calls then
-        command.worker, command.line = nil, nil
+        launch.worker, launch.line = nil, nil
         workers.run_here(run, pending_of(run, tasks, results, own, worker), worker.file)
         os.exit(true)
     elseif not worker then

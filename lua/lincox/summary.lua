@@ -1,13 +1,12 @@
 -- Summary functions of a pattern.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local curves = require "lincox.summary.curve"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
-local intensity = require "lincox.cox.intensity"
+local intensity = require "lincox.model.intensity"
 local plan = require "lincox.summary.plan"
 local report = require "lincox.internal.report"
-
-require "lincox.summary.curve"
 
 local summary = api.module("summary")
 
@@ -31,7 +30,7 @@ local function events(X, rho)
 end
 
 local function curve(kind, X, settings, options, state)
-    return api.new("Curve", api.merge(state, { kind = kind, r = settings.r, metric = settings.metric,
+    return curves.new(api.merge(state, { kind = kind, r = settings.r, metric = settings.metric,
         n = #X, intensity = options.intensity, bandwidth = settings.bandwidth, edge = settings.edge,
         unit = X.network.unit, _network = X.network }))
 end

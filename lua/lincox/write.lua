@@ -2,12 +2,12 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local contract = require "lincox.internal.contract"
-local export = require "lincox.io.export"
+local export = require "lincox.store.export"
 local format = require "lincox.internal.format"
 local report = require "lincox.internal.report"
-local store = require "lincox.io.store"
+local store = require "lincox.store"
 
-local lc = api.module("lc")
+local lc = api.functions("lc")
 
 -- GeoJSON means longitude and latitude unless it says otherwise, in this older way.
 local NO_CRS = '{\n"crs": { "type": "name", "properties": { "name": "LOCAL_CS[\\"plain coordinates\\"]" } },'
@@ -66,7 +66,8 @@ function lc.write(object, path)
     if not extension and api.class_of(object) == "Network" then
         local vertices, edges = export.folder(object)
         vertices, edges = csv(vertices), csv(edges)
-        core.system.replace(lc.folder(path) .. "/vertices.csv", vertices)
+        core.system.make_folder(path)
+        core.system.replace(path .. "/vertices.csv", vertices)
         core.system.replace(path .. "/edges.csv", edges)
         return
     end

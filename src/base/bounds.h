@@ -11,7 +11,10 @@ enum {
     MAX_DENSE_LATENT = 4000, /* order of a matrix that is factored hundreds of times */
     MAX_PERMANENT = 18,      /* order of a matrix whose alpha-permanent is taken */
     MAX_SAMPLER_TERMS = 100000,
-    MAX_BINS = 4000000, /* in the histogram behind a pair correlation */
-    MAX_LINE = 1 << 24, /* bytes in one record of a text file */
+    MAX_TERMS = 200,           /* of a trend */
+    MAX_FIELDS = 1000,         /* h, in an ICP or a PCPP */
+    MAX_SIMULATIONS = 1000000, /* in an envelope or a bootstrap */
+    MAX_BINS = 4000000,        /* in the histogram behind a pair correlation */
+    MAX_LINE = 1 << 24,        /* bytes in one record of a text file */
     MAX_THREADS = 1024,
 };

@@ -1,32 +1,15 @@
 /* The symbolic half of a circuit: an elimination order, and the entries it fills in. */
 #include "base/circuit.h"
 
+#include "base/ordering.h"
 #include "base/sort.h"
 
-#include <cholmod.h>
-
-/* Asks CHOLMOD for a postordered minimum-degree order and the length of each column. */
+/* Asks CHOLMOD for the order and the length of each column. */
 static Status order_nodes(Context *cx, Circuit *c, const Link *links)
 {
     cholmod_common common;
-    cholmod_start(&common);
-    common.print = 0;
-    common.supernodal = CHOLMOD_SIMPLICIAL;
-    common.nmethods = 1;
-    common.method[0].ordering = CHOLMOD_AMD;
-
-    cholmod_triplet *triplets =
-        cholmod_allocate_triplet(c->n, c->n, c->nlinks, 1, CHOLMOD_PATTERN, &common);
-    if (triplets) {
-        for (Index k = 0; k < c->nlinks; k++) {
-            ((int *)triplets->i)[k] = links[k].from;
-            ((int *)triplets->j)[k] = links[k].to;
-        }
-        triplets->nnz = c->nlinks;
-    }
-    cholmod_sparse *pattern = triplets ? cholmod_triplet_to_sparse(triplets, 0, &common) : NULL;
-    cholmod_free_triplet(&triplets, &common);
-    cholmod_factor *factor = pattern ? cholmod_analyze(pattern, &common) : NULL;
+    ordering_start(&common, CHOLMOD_SIMPLICIAL);
+    cholmod_factor *factor = ordering_analyse(c->n, links, c->nlinks, &common);
     bool ordered = factor != NULL;
     c->start[0] = 0;
     for (Index j = 0; ordered && j < c->n; j++) {
@@ -34,7 +17,6 @@ static Status order_nodes(Context *cx, Circuit *c, const Link *links)
         c->start[j + 1] = c->start[j] + ((int *)factor->ColCount)[j] - 1;
     }
     cholmod_free_factor(&factor, &common);
-    cholmod_free_sparse(&pattern, &common);
     cholmod_finish(&common);
     return ordered ? STATUS_OK : FAIL(cx, STATUS_NO_MEMORY, "not enough memory");
 }

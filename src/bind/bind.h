@@ -23,7 +23,7 @@ Context *bind_context(lua_State *L);
 /* Raises a user's error: one that names the public function and the script's line. */
 _Noreturn void bind_fail(lua_State *L, const char *format, ...) PRINTF_LIKE(2);
 
-/* Raises the context's message unless the status is OK. */
+/* Raises the context's message, with the status, unless that is OK. */
 void bind_check(lua_State *L, Status status);
 
 /* Tells the collector that handles now own `change` more bytes. */
@@ -116,7 +116,8 @@ Covariance covariance_from(lua_State *L, int t);
 Model model_from(lua_State *L, int t);
 Model isotropic_model_from(lua_State *L, int t);
 Intensity intensity_from(lua_State *L, int t); /* { constant } or { grid, values } */
-Design design_from(lua_State *L, int t);
+Design design_from(lua_State *L, int t);       /* { exposure, terms } */
+const Grid *design_grid(lua_State *L, int t);  /* that, with a row for each site of its `grid` */
 Basis basis_from(lua_State *L, Arena *arena, int t);
 SearchSpec search_from(lua_State *L, int t);
 void fit_push(lua_State *L, Fit *fit);
@@ -129,16 +130,17 @@ extern const char *const METHOD_NAMES[], *const METRIC_NAMES[], *const WEIGHTING
 
 /* Each binding's functions. */
 extern const luaL_Reg bind_array[], bind_array_math[], bind_canvas[], bind_cox[], bind_envelope[],
-    bind_estimate[], bind_gis[], bind_gp[], bind_intensity[], bind_json[], bind_laplace[],
+    bind_estimate[], bind_gis[], bind_gp[], bind_intensity[], bind_json[], bind_latent[],
     bind_repulsive[], bind_process[], bind_repair[], bind_grid[], bind_network[], bind_runtime[],
     bind_summary[], bind_system[], bind_table[];
 
 /* Pushes the core module, with a new runtime behind it. */
 void bind_open_core(lua_State *L, const char *home);
 void bind_open_arrays(lua_State *L);
+void bind_open_rules(lua_State *L);
 
-/* Pushes a function of the module lincox.internal.<module>. */
-void bind_push_internal(lua_State *L, const char *module, const char *function);
+/* Pushes a function of the module lincox.host.<module>. */
+void bind_push_host(lua_State *L, const char *module, const char *function);
 
 /* What it takes to stop a state from outside. Get it beforehand, and clear its flag after each
  * call. */

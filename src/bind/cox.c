@@ -6,9 +6,11 @@
 /* { kind, gp, h } */
 Model model_from(lua_State *L, int t)
 {
-    static const char *const KINDS[] = {"poisson", "lgcp", "icp", "pcpp", "dpp", NULL};
-    Model model = {spec_choice(L, t, "kind", KINDS), .h = (int)spec_number(L, t, "h")};
-    if (model.kind != MODEL_POISSON) {
+    const char *name = spec_string(L, t, "kind");
+    Model model = {model_kind_named(name ? name : ""), .h = (int)spec_number(L, t, "h")};
+    if (!model.kind)
+        bind_fail(L, "unknown kind of model");
+    if (model.kind->has_field) {
         model.gp = covariance_from(L, spec_table(L, t, "gp"));
         lua_pop(L, 1);
     }
@@ -18,7 +20,7 @@ Model model_from(lua_State *L, int t)
 Model isotropic_model_from(lua_State *L, int t)
 {
     Model model = model_from(L, t);
-    if (model.kind != MODEL_POISSON && !model.gp.family->correlate)
+    if (model.kind->has_field && !model.gp.family->is_isotropic)
         bind_fail(L, "this needs an isotropic covariance");
     return model;
 }

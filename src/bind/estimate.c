@@ -117,7 +117,8 @@ static int bootstrap(lua_State *L)
     Basis basis = trend ? basis_from(L, scratch, trend) : (Basis){0};
     Intensity intensity = rho ? intensity_from(L, rho) : (Intensity){0};
     Bootstrap spec = {estimator ? estimator_from(L, scratch, estimator) : NULL,
-                      trend ? &basis : NULL, rho ? &intensity : NULL};
+                      trend ? &basis : NULL, rho ? &intensity : NULL,
+                      trend ? design_grid(L, trend) : NULL};
     double *rows = matrix_new(L, nsim, REFIT_TREND + basis.design.nterms);
     bind_check(L, bootstrap_run(bind_context(L), &spec, simulator, seed, nsim, rows));
     return 1;

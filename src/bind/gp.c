@@ -18,12 +18,11 @@ Covariance covariance_from(lua_State *L, int t)
     return c;
 }
 
-/* correlation(process, t) -> array */
+/* correlation(process, t) -> array; along a street, if the process is not isotropic */
 static int correlation(lua_State *L)
 {
     Covariance c = covariance_from(L, 1);
     const Array *t = array_check(L, 2);
-    luaL_argcheck(L, c.family->correlate, 1, "not isotropic");
     array_push_copy(L, t->at, t->n);
     double *out = array_check(L, -1)->at;
     for (size_t first = 0, batch = 4096; first < t->n; first += batch) {
@@ -37,7 +36,11 @@ static int correlation(lua_State *L)
 static int mixing(lua_State *L)
 {
     Covariance c = covariance_from(L, 1);
-    luaL_argcheck(L, c.family->mix, 1, "no mixture");
+    if (!c.family->is_mixture)
+        bind_fail(L, "%s is no mixture of exponentials", c.family->name);
+    if (covariance_unmixable(&c))
+        bind_fail(L, "no mixing distribution is known for %s with %s", c.family->name,
+                  covariance_unmixable(&c));
     size_t n = luaL_checkinteger(L, 2);
     Rng rng;
     rng_open(&rng, (Stream){.seed = luaL_checkinteger(L, 3)});
@@ -47,6 +50,17 @@ static int mixing(lua_State *L)
         bind_check(L, context_poll(cx));
         out[i] = c.family->mix(c.p, &rng);
     }
+    return 1;
+}
+
+/* stretched(process, factor) -> the family's parameters, by name, that stretch r by the factor */
+static int stretched(lua_State *L)
+{
+    Covariance c = covariance_from(L, 1);
+    c.family->stretch(c.p, luaL_checknumber(L, 2));
+    lua_newtable(L);
+    for (int i = 0; i < c.family->nparameters; i++)
+        set_number(L, c.family->parameters[i].name, c.p[i]);
     return 1;
 }
 
@@ -92,10 +106,7 @@ static int variance(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_gp[] = {{"variance", variance},
-                            {"correlation", correlation},
-                            {"mixing", mixing},
-                            {"check", check},
-                            {"sampler", sampler},
-                            {"draw", draw},
-                            {NULL, NULL}};
+const luaL_Reg bind_gp[] = {{"variance", variance}, {"correlation", correlation},
+                            {"mixing", mixing},     {"stretched", stretched},
+                            {"check", check},       {"sampler", sampler},
+                            {"draw", draw},         {NULL, NULL}};

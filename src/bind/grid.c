@@ -42,6 +42,18 @@ static int values_at(lua_State *L)
     return 1;
 }
 
+/* count(grid, places) -> how many lie in each cell */
+static int count(lua_State *L)
+{
+    const Grid *grid = handle_check(L, 1, "grid");
+    Places places = places_check(L, bind_scratch(L), grid->network, 2);
+    double *counts = array_new(L, grid->sites.n);
+    vector_fill(counts, grid->sites.n, 0);
+    for (Index i = 0; i < places.n; i++)
+        counts[grid_site(grid, places.at[i])]++;
+    return 1;
+}
+
 /* stretches(grid) -> { seg, from, to, site }: the parts of the cells, segment by segment */
 static int stretches(lua_State *L)
 {
@@ -64,8 +76,5 @@ static int stretches(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_grid[] = {{"size", size},
-                              {"build", build},
-                              {"values_at", values_at},
-                              {"stretches", stretches},
-                              {NULL, NULL}};
+const luaL_Reg bind_grid[] = {{"size", size},   {"build", build},         {"values_at", values_at},
+                              {"count", count}, {"stretches", stretches}, {NULL, NULL}};

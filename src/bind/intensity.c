@@ -3,15 +3,23 @@
 
 #include "estimate/heat.h"
 
-/* { grid, terms }, the terms being one array */
+/* The terms are one array. */
 Design design_from(lua_State *L, int t)
 {
-    const Grid *grid = spec_handle(L, t, "grid", "grid");
+    const Array *exposure = spec_array_of(L, t, "exposure", ANY_LENGTH);
     const Array *terms = spec_array_of(L, t, "terms", ANY_LENGTH);
-    size_t nterms = grid ? terms->n / grid->sites.n : 0;
-    if (nterms < 1 || nterms > MAX_TERMS || terms->n != nterms * grid->sites.n)
+    size_t nterms = exposure->n > 0 ? terms->n / exposure->n : 0;
+    if (nterms < 1 || nterms > MAX_TERMS || terms->n != nterms * exposure->n)
         bind_fail(L, "a trend has from 1 to %d terms, got %zu", MAX_TERMS, nterms);
-    return (Design){grid, terms->at, (int)nterms};
+    return (Design){exposure->n, exposure->at, terms->at, (int)nterms};
+}
+
+const Grid *design_grid(lua_State *L, int t)
+{
+    const Grid *grid = spec_handle(L, t, "grid", "grid");
+    if (!grid || (size_t)grid->sites.n != design_from(L, t).n)
+        bind_fail(L, "the trend is not on a grid");
+    return grid;
 }
 
 Basis basis_from(lua_State *L, Arena *arena, int t)
@@ -45,7 +53,7 @@ static int loglinear(lua_State *L)
     luaL_argcheck(L, totals->n == p, 2, "one total for each term");
     lua_newtable(L);
     LogLinear fit = {set_array(L, "coefficients", p), set_array(L, "covariance", p * p),
-                     set_array(L, "intensity", basis.design.grid->sites.n)};
+                     set_array(L, "intensity", basis.design.n)};
     bind_check(L, loglinear_fit(bind_context(L), &basis, totals->at, &fit));
     set_number(L, "loglik", fit.loglik);
     return 1;
@@ -57,10 +65,10 @@ static int excess(lua_State *L)
     Design design = design_from(L, 1);
     Model model = isotropic_model_from(L, 2);
     Metric metric = metric_check(L, spec_handle(L, 3, "network", "network"), 3);
-    const double *intensity = spec_array_of(L, 3, "intensity", design.grid->sites.n)->at;
+    const double *intensity = spec_array_of(L, 3, "intensity", design.n)->at;
     double *out = array_new(L, (size_t)design.nterms * design.nterms);
-    bind_check(L, loglinear_excess(bind_context(L), design, intensity, &metric, &model,
-                                   spec_number(L, 3, "radius"), out));
+    bind_check(L, loglinear_excess(bind_context(L), design_grid(L, 1), design, intensity, &metric,
+                                   &model, spec_number(L, 3, "radius"), out));
     return 1;
 }
 

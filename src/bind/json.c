@@ -86,7 +86,7 @@ static int encode(lua_State *L)
     add_value(L, *holder, NULL, 0);
     if (json_dump_callback(json_array_get(*holder, 0), collect, &out,
                            layout | JSON_SORT_KEYS | JSON_ENCODE_ANY) != 0)
-        bind_fail(L, "not enough memory");
+        bind_check(L, FAIL(bind_context(L), STATUS_NO_MEMORY, "not enough memory"));
     lua_pushlstring(L, out.bytes, out.length);
     return 1;
 }
@@ -127,6 +127,8 @@ static int decode(lua_State *L)
         push_value(L, *root);
         return 1;
     }
+    if (json_error_code(&error) == json_error_out_of_memory)
+        bind_check(L, FAIL(bind_context(L), STATUS_NO_MEMORY, "not enough memory"));
     lua_pushnil(L);
     lua_pushfstring(L, "line %d: %s", error.line, error.text);
     return 2;

@@ -14,13 +14,16 @@
 #include <unistd.h>
 
 #define RUNTIME "lincox.runtime"
-#define FAIL_FUNCTION "lincox.fail"
+#define WORDING "lincox.wording"
+#define LAST_ERROR "lincox.last_error"
 
 enum { LEAST_GARBAGE = 32 << 20 }; /* bytes of C memory that are worth a collection */
 
 typedef struct Runtime {
     Context context;
     atomic_int interrupt;
+    Status last_status;  /* of the last error that we raised */
+    unsigned interrupts; /* how many of those were Ctrl-C */
     char home[PATH_MAX];
     ptrdiff_t owned, threshold;
     const char *job;    /* the label of the bar */
@@ -46,12 +49,28 @@ Stopper bind_stopper(lua_State *L)
     return (Stopper){L, &runtime_of(L)->interrupt};
 }
 
+/* Users' errors are plain strings, so the status is kept beside the last of them. */
+static _Noreturn void raise_status(lua_State *L, Status status, const char *message)
+{
+    Runtime *runtime = runtime_of(L);
+    runtime->interrupts += status == STATUS_INTERRUPTED;
+    luaL_checkstack(L, 3, NULL);
+    lua_getfield(L, LUA_REGISTRYINDEX, WORDING);
+    lua_pushstring(L, message);
+    lua_call(L, 1, 1);
+    lua_pushvalue(L, -1);
+    lua_setfield(L, LUA_REGISTRYINDEX, LAST_ERROR);
+    runtime->last_status = status;
+    lua_error(L);
+    abort(); /* not reached */
+}
+
 /* A C loop sees the flag and clears it. If Lua code is running instead, this hook does. */
 static void stop_lua(lua_State *L, lua_Debug *where)
 {
     lua_sethook(L, NULL, 0, 0);
     if (atomic_exchange(&runtime_of(L)->interrupt, 0))
-        bind_fail(L, "interrupted");
+        raise_status(L, STATUS_INTERRUPTED, "interrupted");
 }
 
 bool bind_stop(Stopper stopper)
@@ -62,9 +81,9 @@ bool bind_stop(Stopper stopper)
     return pending;
 }
 
-void bind_push_internal(lua_State *L, const char *module, const char *function)
+void bind_push_host(lua_State *L, const char *module, const char *function)
 {
-    const char *name = lua_pushfstring(L, "lincox.internal.%s", module);
+    const char *name = lua_pushfstring(L, "lincox.host.%s", module);
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
     if (lua_getfield(L, -1, name) == LUA_TNIL) {
         lua_getglobal(L, "require");
@@ -84,12 +103,7 @@ void bind_fail(lua_State *L, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    luaL_checkstack(L, 3, NULL);
-    lua_getfield(L, LUA_REGISTRYINDEX, FAIL_FUNCTION);
-    lua_pushliteral(L, "%s");
-    lua_pushstring(L, message);
-    lua_call(L, 2, 0);
-    abort(); /* that function always raises */
+    raise_status(L, STATUS_INVALID, message);
 }
 
 void bind_check(lua_State *L, Status status)
@@ -97,7 +111,7 @@ void bind_check(lua_State *L, Status status)
     if (status == STATUS_INTERRUPTED)
         runtime_of(L)->interrupt = 0;
     if (status != STATUS_OK)
-        bind_fail(L, "%s", bind_context(L)->message);
+        raise_status(L, status, bind_context(L)->message);
 }
 
 /* Lua sees a handle as a few bytes. So once C memory has doubled, we ask for a collection. */
@@ -173,12 +187,62 @@ static int threads(lua_State *L)
     return 1;
 }
 
-/* on_failure(f): f(format, ...) is to raise the user's errors */
-static int on_failure(lua_State *L)
+/* word_errors_by(f): f(message) gives the text of a user's error */
+static int word_errors_by(lua_State *L)
 {
     lua_settop(L, 1);
-    lua_setfield(L, LUA_REGISTRYINDEX, FAIL_FUNCTION);
+    lua_setfield(L, LUA_REGISTRYINDEX, WORDING);
     return 0;
+}
+
+static const char *status_name(Status status)
+{
+    // clang-format off
+    switch (status) {
+    case STATUS_OK:             return "ok";
+    case STATUS_INVALID:        return "invalid";
+    case STATUS_LIMIT:          return "limit";
+    case STATUS_NO_MEMORY:      return "no_memory";
+    case STATUS_INDEFINITE:     return "indefinite";
+    case STATUS_NO_CONVERGENCE: return "no_convergence";
+    case STATUS_IO:             return "io";
+    case STATUS_INTERRUPTED:    return "interrupted";
+    }
+    // clang-format on
+    return NULL;
+}
+
+/* The status of the error on top of the stack. Ctrl-C stays so, however its error was reworded. */
+static Status status_of_error(lua_State *L, int outcome, unsigned interrupts_before)
+{
+    const Runtime *runtime = runtime_of(L);
+    if (runtime->interrupts != interrupts_before)
+        return STATUS_INTERRUPTED;
+    if (outcome == LUA_ERRMEM)
+        return STATUS_NO_MEMORY;
+    lua_getfield(L, LUA_REGISTRYINDEX, LAST_ERROR);
+    bool is_ours = lua_rawequal(L, -1, -2);
+    lua_pop(L, 1);
+    return is_ours && runtime->last_status != STATUS_OK ? runtime->last_status : STATUS_INVALID;
+}
+
+static int finish_attempt(lua_State *L, int outcome, lua_KContext interrupts_before)
+{
+    luaL_checkstack(L, 2, NULL);
+    bool ok = outcome == LUA_OK || outcome == LUA_YIELD;
+    lua_pushstring(L, status_name(ok ? STATUS_OK : status_of_error(L, outcome, interrupts_before)));
+    lua_insert(L, 1);
+    return lua_gettop(L);
+}
+
+/* attempt(f, ...) -> the name of a status; and f's results if that is "ok", or else the error */
+static int attempt(lua_State *L)
+{
+    Runtime *runtime = runtime_of(L);
+    const lua_KContext interrupts = runtime->interrupts;
+    runtime->last_status = STATUS_OK;
+    int outcome = lua_pcallk(L, lua_gettop(L) - 1, LUA_MULTRET, 0, interrupts, finish_attempt);
+    return finish_attempt(L, outcome, interrupts);
 }
 
 /* clock() -> seconds on the wall */
@@ -188,9 +252,13 @@ static int wall_clock(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_runtime[] = {
-    {"show_progress", show_progress}, {"progress", progress}, {"threads", threads},
-    {"on_failure", on_failure},       {"clock", wall_clock},  {NULL, NULL}};
+const luaL_Reg bind_runtime[] = {{"show_progress", show_progress},
+                                 {"progress", progress},
+                                 {"threads", threads},
+                                 {"word_errors_by", word_errors_by},
+                                 {"attempt", attempt},
+                                 {"clock", wall_clock},
+                                 {NULL, NULL}};
 
 void bind_open_core(lua_State *L, const char *home)
 {
@@ -216,7 +284,7 @@ void bind_open_core(lua_State *L, const char *home)
         {"json", bind_json},
         {"repair", bind_repair},
         {"process", bind_process},
-        {"laplace", bind_laplace},
+        {"latent", bind_latent},
         {"repulsive", bind_repulsive},
     };
     /* These two settings are the process's; docs/embedding.md tells hosts so. */
@@ -240,4 +308,5 @@ void bind_open_core(lua_State *L, const char *home)
         lua_pop(L, 1);
     }
     bind_open_arrays(L);
+    bind_open_rules(L);
 }

@@ -2,44 +2,14 @@
 
 #include <gsl/gsl_integration.h>
 
-/* The paper prints the pair correlation of thinning by exp(-Y^2 / 2). For its model, which thins
- * by exp(-Y^2), it is (1 - (a r)^2)^(-h/2) with a = 2 sigma2 / (1 + 2 sigma2). */
-static void icp_pcf(const Model *model, double *r, size_t n)
-{
-    double kept = 1 / (1 + 2 * model->gp.sigma2); /* 1 - a, which keeps its digits near a = 1 */
-    for (size_t i = 0; i < n; i++)
-        r[i] = (1 - r[i] + kept * r[i]) * (1 + r[i] - kept * r[i]);
-    vector_log(r, n);
-    for (size_t i = 0; i < n; i++)
-        r[i] *= -0.5 * model->h;
-    vector_exp(r, n);
-}
-
 void model_pcf(const Model *model, double *t, size_t n)
 {
-    if (model->kind != MODEL_POISSON)
-        covariance_correlate(&model->gp, t, n);
-    switch (model->kind) {
-    case MODEL_POISSON:
+    if (!model->kind->has_field) {
         vector_fill(t, n, 1);
-        break;
-    case MODEL_LGCP:
-        for (size_t i = 0; i < n; i++)
-            t[i] *= model->gp.sigma2;
-        vector_exp(t, n);
-        break;
-    case MODEL_ICP:
-        icp_pcf(model, t, n);
-        break;
-    case MODEL_PCPP:
-        for (size_t i = 0; i < n; i++)
-            t[i] = 1 + 2 * t[i] * t[i] / model->h;
-        break;
-    case MODEL_DPP:
-        for (size_t i = 0; i < n; i++)
-            t[i] = 1 - t[i] * t[i];
-        break;
+        return;
     }
+    covariance_correlate(&model->gp, t, n);
+    model->kind->pcf(model, t, n);
 }
 
 static double excess(double t, void *model)
@@ -75,4 +45,23 @@ Status model_k(Context *cx, const Model *model, const double *r, size_t n, doubl
         k[i] = r[i] + sum;
     }
     return STATUS_OK;
+}
+
+Status model_log_product_density(Context *cx, const Model *model, Network *net, Places points,
+                                 double *out)
+{
+    *out = 0;
+    if (!model->kind->has_field)
+        return STATUS_OK;
+    if (points.n > model->kind->most_points)
+        return FAIL(cx, STATUS_LIMIT,
+                    "this model's product density is limited to %d points, got %d; take fewer",
+                    model->kind->most_points, points.n);
+    SCOPED_ARENA(scratch);
+    double *r = NEW(&scratch, double, (size_t)points.n *points.n);
+    TRY(arena_check(cx, &scratch));
+    Covariance correlation = model->gp;
+    correlation.sigma2 = 1;
+    TRY(covariance_matrix(cx, &correlation, net, points, r));
+    return model->kind->log_density(cx, model, r, points.n, out);
 }

@@ -4,19 +4,35 @@
 
 #include "gp/covariance.h"
 
-typedef enum ModelKind {
-    MODEL_POISSON, /* R = 1 */
-    MODEL_LGCP,    /* R = exp(Y - var Y / 2) */
-    MODEL_ICP,     /* R = (1 + 2 sigma2)^(h/2) exp(-Y_1^2 - ... - Y_h^2) */
-    MODEL_PCPP,    /* R = (Y_1^2 + ... + Y_h^2) / h, with sigma2 = 1 */
-    MODEL_DPP,     /* no Cox process: determinantal, with kernel rho r(d) */
+typedef struct Model Model;
+
+/* A kind of model is a row of cox/kinds.c. */
+typedef struct ModelKind {
+    const char *name;
+    bool has_field;
+    bool has_h;           /* it is driven by the sum of squares of h fields, and not by one field */
+    double most_variance; /* where estimators stop looking for sigma2; 0 if sigma2 is always 1 */
+    /* The rest is for a kind with a field. `pcf` replaces each correlation by g. */
+    void (*pcf)(const Model *model, double *r, size_t n);
+    /* As model_log_product_density, from the lower triangle of the points' correlations, which it
+     * may overwrite. */
+    Status (*log_density)(Context *cx, const Model *model, double *r, Index n, double *out);
+    Index most_points; /* of that */
+    /* For a Cox process: replaces each value of what drives it by R, given the field's variance. */
+    void (*residual)(const Model *model, const double *variance, double *x, size_t n);
 } ModelKind;
 
-typedef struct Model {
-    ModelKind kind;
+struct Model {
+    const ModelKind *kind;
     Covariance gp; /* isotropic, for everything in this header */
     int h;
-} Model;
+};
+
+/* Ends with a row that has no name. */
+extern const ModelKind MODEL_KINDS[];
+
+/* NULL for an unknown name. */
+const ModelKind *model_kind_named(const char *name);
 
 /* Replaces each distance by the pair correlation there. */
 void model_pcf(const Model *model, double *t, size_t n);

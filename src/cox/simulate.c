@@ -7,7 +7,8 @@ typedef struct Cox {
     Model model;
     Network *network;
     Pieces pieces;
-    Sampler fields; /* when thinning, at no sites */
+    Sampler fields;   /* when thinning, at no sites */
+    double *variance; /* of a field, at those sites */
 } Cox;
 
 /* Lane 0 of a replicate places its points, and lane k draws its k-th field. */
@@ -16,13 +17,13 @@ static void open_points(Rng *rng, Stream first, Index i)
     rng_open(rng, (Stream){.seed = first.seed, .replicate = first.replicate + i});
 }
 
-/* For n replicates: Y itself in an LGCP, and otherwise the sum of squares of h fields. */
+/* For n replicates: what drives the model, which is Y itself or the sum of squares of h fields. */
 static Status draw_fields(Context *cx, const Model *model, const Sampler *sampler, Stream first,
                           Index n, double *out)
 {
     SCOPED_ARENA(scratch);
     size_t size = (size_t)n * sampler->nsites;
-    bool squares = model->kind != MODEL_LGCP;
+    bool squares = model->kind->has_h;
     Stream *streams = NEW(&scratch, Stream, n);
     double *field = squares ? NEW(&scratch, double, size) : out;
     TRY(arena_check(cx, &scratch));
@@ -37,19 +38,6 @@ static Status draw_fields(Context *cx, const Model *model, const Sampler *sample
     return STATUS_OK;
 }
 
-static void to_residual(const Model *model, const Sampler *sampler, double *x)
-{
-    double log_scale = 0.5 * model->h * log1p(2 * model->gp.sigma2);
-    for (Index i = 0; i < sampler->nsites; i++) {
-        if (model->kind == MODEL_LGCP)
-            x[i] -= sampler_variance(sampler, i) / 2;
-        else
-            x[i] = model->kind == MODEL_ICP ? log_scale - x[i] : x[i] / model->h;
-    }
-    if (model->kind != MODEL_PCPP)
-        vector_exp(x, sampler->nsites);
-}
-
 static Status draw_on_grid(Context *cx, Arena *arena, const Simulator *simulator, Stream first,
                            Index n, Sample *out)
 {
@@ -60,7 +48,7 @@ static Status draw_on_grid(Context *cx, Arena *arena, const Simulator *simulator
     TRY(draw_fields(cx, &cox->model, &cox->fields, first, n, fields));
     for (Index i = 0; i < n; i++) {
         double *residual = fields + i * nsites;
-        to_residual(&cox->model, &cox->fields, residual);
+        cox->model.kind->residual(&cox->model, cox->variance, residual, nsites);
         Rng rng;
         open_points(&rng, first, i);
         out[i] = (Sample){.residual = residual, .nsites = cox->fields.nsites};
@@ -115,12 +103,18 @@ Status cox_simulator(Context *cx, Arena *arena, Network *net, CoxSpec *spec, Sim
     *cox = (Cox){.model = spec->model, .network = net};
     *out = (Simulator){net, 1, cox, draw_poisson};
     TRY(pieces_build(cx, arena, net, &spec->rho, spec->grid, &cox->pieces));
-    if (spec->model.kind == MODEL_POISSON)
+    if (!spec->model.kind->has_field)
         return STATUS_OK;
+    if (!spec->model.kind->residual)
+        return FAIL(cx, STATUS_INVALID, "a %s is no Cox process", spec->model.kind->name);
 
     SamplerSpec fields = {spec->model.gp, spec->method, spec->terms, spec->many};
     if (spec->grid) {
         TRY(sampler_build(cx, arena, net, spec->grid->sites, fields, &cox->fields));
+        cox->variance = NEW(arena, double, cox->fields.nsites);
+        TRY(arena_check(cx, arena));
+        for (Index i = 0; i < cox->fields.nsites; i++)
+            cox->variance[i] = sampler_variance(&cox->fields, i);
         out->draw = draw_on_grid;
         out->batch = cox->fields.batch;
     } else {

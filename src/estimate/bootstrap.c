@@ -7,19 +7,19 @@ typedef struct Run {
     size_t width;
 } Run;
 
-static Status refit_trend(Context *cx, Arena *arena, const Basis *basis, Places points,
+static Status refit_trend(Context *cx, Arena *arena, const Bootstrap *b, Places points,
                           double *coefficients, Intensity *rho)
 {
-    const Design *design = &basis->design;
-    const size_t n = design->grid->sites.n, p = design->nterms;
+    const Design *design = &b->trend->design;
+    const size_t n = design->n, p = design->nterms;
     double *totals = NEW_ZEROED(arena, double, p);
     LogLinear fit = {coefficients, NEW(arena, double, p *p), NEW(arena, double, n)};
     TRY(arena_check(cx, arena));
     for (Index i = 0; i < points.n; i++)
-        for (size_t k = 0, site = grid_site(design->grid, points.at[i]); k < p; k++)
+        for (size_t k = 0, site = grid_site(b->grid, points.at[i]); k < p; k++)
             totals[k] += design->terms[k * n + site];
-    *rho = (Intensity){.grid = design->grid, .values = fit.intensity};
-    return points.n > 0 ? loglinear_fit(cx, basis, totals, &fit) : STATUS_NO_CONVERGENCE;
+    *rho = (Intensity){.grid = b->grid, .values = fit.intensity};
+    return points.n > 0 ? loglinear_fit(cx, b->trend, totals, &fit) : STATUS_NO_CONVERGENCE;
 }
 
 static Status refit(Context *cx, const Bootstrap *b, Places points, double *row)
@@ -27,7 +27,7 @@ static Status refit(Context *cx, const Bootstrap *b, Places points, double *row)
     SCOPED_ARENA(scratch);
     Intensity fitted;
     if (b->trend)
-        TRY(refit_trend(cx, &scratch, b->trend, points, row + REFIT_TREND, &fitted));
+        TRY(refit_trend(cx, &scratch, b, points, row + REFIT_TREND, &fitted));
     row[REFIT_OUTCOME] = REFIT_DONE;
     if (!b->estimator)
         return STATUS_OK;

@@ -10,6 +10,7 @@ typedef struct Bootstrap {
     const Estimator *estimator; /* NULL if there is only an intensity to estimate */
     const Basis *trend;         /* the intensity is fitted anew in this basis; or */
     const Intensity *rho;       /* it is known; or, with neither, it is a constant to estimate */
+    const Grid *grid;           /* of the trend */
 } Bootstrap;
 
 typedef enum Outcome { REFIT_DONE, REFIT_AT_BOUND, REFIT_FAILED } Outcome;

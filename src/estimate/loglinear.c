@@ -8,81 +8,26 @@
 
 enum { MOST_STEPS = 100, CENTRES = 512, TABLE = 1024 };
 
-/* Gram-Schmidt, twice over, which leaves the vectors orthogonal to rounding. */
-Status basis_build(Context *cx, Arena *arena, Design design, Basis *out)
-{
-    const size_t n = design.grid->sites.n, p = design.nterms;
-    *out = (Basis){design, NEW(arena, double, p *n), NEW_ZEROED(arena, double, p *p), NONE};
-    double *weighted = NEW(arena, double, n);
-    TRY(arena_check(cx, arena));
-    memcpy(out->vectors, design.terms, p * n * sizeof *out->vectors);
-    for (size_t j = 0; j < p; j++) {
-        TRY(context_poll(cx));
-        double *vector = out->vectors + j * n, *factor = out->factor + j * p, norm[3];
-        for (int pass = 0; pass < 3; pass++) {
-            for (size_t i = 0; i < n; i++)
-                weighted[i] = vector[i] * design.grid->cell[i] / design.grid->network->length;
-            norm[pass] = sqrt(vector_dot(weighted, vector, n));
-            for (size_t k = 0; pass < 2 && k < j; k++) {
-                double overlap = vector_dot(weighted, out->vectors + k * n, n);
-                vector_add_scaled(vector, -overlap, out->vectors + k * n, n);
-                factor[k] += overlap;
-            }
-        }
-        if (!isfinite(norm[0]))
-            return FAIL(cx, STATUS_INVALID, "a covariate is too large to square; rescale it");
-        if (norm[2] <= 1e-9 * norm[0]) {
-            out->dependent = (int)j;
-            break;
-        }
-        cblas_dscal((int)n, 1 / (factor[j] = norm[2]), vector, 1);
-    }
-    return STATUS_OK;
-}
-
-void basis_to_terms(const Basis *basis, int n, double *coefficients)
-{
-    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, n, basis->factor,
-                basis->design.nterms, coefficients, 1);
-}
-
-void basis_covariance_to_terms(const Basis *basis, double *covariance)
-{
-    int p = basis->design.nterms;
-    cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, p, p, 1,
-                basis->factor, p, covariance, p);
-    cblas_dtrsm(CblasColMajor, CblasRight, CblasUpper, CblasTrans, CblasNonUnit, p, p, 1,
-                basis->factor, p, covariance, p);
-}
-
-void basis_combine(const Basis *basis, const double *coefficients, double *out)
-{
-    int n = basis->design.grid->sites.n;
-    vector_fill(out, n, 0);
-    for (int k = 0; k < basis->design.nterms; k++)
-        vector_add_scaled(out, coefficients[k], basis->vectors + (size_t)k * n, n);
-}
-
 /* Leaves the intensity at the sites, and returns the log likelihood. */
 static double likelihood(const Basis *basis, const double *totals, const double *beta,
                          double *intensity)
 {
-    const Grid *grid = basis->design.grid;
+    const Design *design = &basis->design;
     basis_combine(basis, beta, intensity);
-    vector_exp(intensity, grid->sites.n);
-    return vector_dot(totals, beta, basis->design.nterms) -
-           vector_dot(intensity, grid->cell, grid->sites.n);
+    vector_exp(intensity, design->n);
+    return vector_dot(totals, beta, design->nterms) -
+           vector_dot(intensity, design->exposure, design->n);
 }
 
 /* Leaves the inverse of the information, and Newton's step; returns the gain that it promises. */
 static double newton_step(const Basis *basis, const double *totals, const LogLinear *fit,
                           double *work, double *step)
 {
-    const size_t n = basis->design.grid->sites.n, p = basis->design.nterms;
+    const size_t n = basis->design.n, p = basis->design.nterms;
     double score[MAX_TERMS], *inverse = fit->covariance;
     for (size_t j = 0; j < p; j++) {
         for (size_t i = 0; i < n; i++)
-            work[i] = basis->vectors[j * n + i] * fit->intensity[i] * basis->design.grid->cell[i];
+            work[i] = basis->vectors[j * n + i] * fit->intensity[i] * basis->design.exposure[i];
         for (size_t k = 0; k <= j; k++)
             inverse[j * p + k] = vector_dot(work, basis->vectors + k * n, n);
         score[j] = totals[j] - inverse[j * p] / basis->vectors[0];
@@ -98,14 +43,14 @@ Status loglinear_fit(Context *cx, const Basis *basis, const double *totals, LogL
 {
     SCOPED_ARENA(scratch);
     const int p = basis->design.nterms;
-    double *work = NEW(&scratch, double, basis->design.grid->sites.n), *beta = out->coefficients;
+    double *work = NEW(&scratch, double, basis->design.n), *beta = out->coefficients;
     TRY(arena_check(cx, &scratch));
     double own_totals[MAX_TERMS], step[MAX_TERMS];
     memcpy(own_totals, totals, p * sizeof *totals);
     cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, p, basis->factor, p,
                 own_totals, 1);
     vector_fill(beta, p, 0);
-    beta[0] = log(totals[0] / basis->design.grid->network->length);
+    beta[0] = log(totals[0] / vector_sum(basis->design.exposure, basis->design.n));
     out->loglik = likelihood(basis, own_totals, beta, out->intensity);
 
     for (int steps = 0;; steps++) {
@@ -143,7 +88,7 @@ typedef struct Excess {
 static Status add_excess(Context *cx, void *data, const Neighbours *near, double *sums)
 {
     const Excess *e = data;
-    const size_t n = e->design.grid->sites.n, p = e->design.nterms;
+    const size_t n = e->design.n, p = e->design.nterms;
     double *weight = near->weight;
     for (Index i = 0; i < near->n; i++) {
         double position = MIN(sqrt(near->distance[i] / e->radius), 1) * (TABLE - 1);
@@ -163,16 +108,15 @@ static Status add_excess(Context *cx, void *data, const Neighbours *near, double
 
 /* The outer integral is a mean over centres at even steps of the intensity's mass. They fall
  * anywhere in their cells, so that a peak of g narrower than a cell counts right on average. */
-Status loglinear_excess(Context *cx, Design design, const double *intensity, const Metric *metric,
-                        const Model *model, double radius, double *excess)
+Status loglinear_excess(Context *cx, const Grid *grid, Design design, const double *intensity,
+                        const Metric *metric, const Model *model, double radius, double *excess)
 {
     SCOPED_ARENA(scratch);
-    const Grid *grid = design.grid;
     const size_t p = design.nterms;
     double *mass = NEW(&scratch, double, grid->sites.n);
     TRY(arena_check(cx, &scratch));
     for (Index i = 0; i < grid->sites.n; i++)
-        mass[i] = intensity[i] * grid->cell[i];
+        mass[i] = intensity[i] * design.exposure[i];
     Place centres[CENTRES];
     Index site[CENTRES];
     double step = vector_sum(mass, grid->sites.n) / CENTRES, ahead = step / 2;

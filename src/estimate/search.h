@@ -1,8 +1,7 @@
 /* Minimizes any objective over the parameters of a model, needing no start values.
  *
  * The search runs in logarithms, and reaches a family's scale through its correlation range, so
- * its path does not depend on the units. A scan picks the start and Nelder and Mead's simplex
- * does the rest, inside a wide box. */
+ * its path does not depend on the units. The rest is base/minimize.h, inside a wide box. */
 #pragma once
 
 #include "cox/model.h"

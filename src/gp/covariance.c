@@ -5,7 +5,7 @@
 
 Status covariance_check(Context *cx, const Covariance *c, const Network *net)
 {
-    if (c->family->correlate && c->metric == METRIC_GEODESIC && !net->is_cactus)
+    if (c->family->is_isotropic && c->metric == METRIC_GEODESIC && !net->is_cactus)
         return FAIL(cx, STATUS_INVALID,
                     "a covariance in the geodesic metric is valid only on trees and loops joined "
                     "at single vertices, and this network has places joined by three separate "

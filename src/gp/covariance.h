@@ -1,36 +1,9 @@
-/* Covariance functions sigma2 r(d(u, v)). Every isotropic family here is a mixture of
+/* A covariance: a family, with values for its parameters. Every isotropic family is a mixture of
  * exponentials, r(t) = E exp(-S t), which is what makes it valid on networks. */
 #pragma once
 
-#include "base/random.h"
+#include "gp/family.h"
 #include "network/metric.h"
-
-enum { MAX_FAMILY_PARAMETERS = 3 };
-
-typedef enum Role {
-    ROLE_SCALE,      /* estimators reach it through the correlation range; see set_range */
-    ROLE_SHAPE,      /* positive; `high` is merely where estimators stop looking */
-    ROLE_SMOOTHNESS, /* positive; `high` is the last valid value */
-    ROLE_REAL,
-} Role;
-
-typedef struct Parameter {
-    const char *name;
-    Role role;
-    double low, high, start; /* for estimators */
-} Parameter;
-
-typedef struct Family {
-    const char *name;
-    int nparameters;
-    Parameter parameters[MAX_FAMILY_PARAMETERS];
-    /* Replaces each distance by its correlation. NULL if the family is not isotropic. */
-    void (*correlate)(const double *p, double *t, size_t n);
-    /* Draws S; NAN where no way is known. */
-    double (*mix)(const double *p, Rng *rng);
-    /* Given the other parameters, sets the scale so that r falls to about 1/e at `range`. */
-    void (*set_range)(double *p, const bool *fixed, double range);
-} Family;
 
 typedef struct Covariance {
     const Family *family;
@@ -39,13 +12,28 @@ typedef struct Covariance {
     double p[MAX_FAMILY_PARAMETERS]; /* in the family's order, and within its valid ranges */
 } Covariance;
 
-/* NULL for an unknown name. */
-const Family *family_named(const char *name);
-
 /* Replaces each distance, which may be infinite, by r(t). */
 static inline void covariance_correlate(const Covariance *c, double *t, size_t n)
 {
     c->family->correlate(c->p, t, n);
+}
+
+static inline bool covariance_is_markov(const Covariance *c, const Network *net)
+{
+    return c->family->markov == MARKOV_EVERYWHERE ||
+           (c->family->markov == MARKOV_ON_FORESTS && net->is_forest);
+}
+
+/* Sets the numbers of q, which has the family's form. */
+static inline void covariance_precision(const Covariance *c, SparseMatrix *q)
+{
+    c->family->precision(c->p, c->sigma2, q);
+}
+
+/* For a mixture: NULL if S can be drawn, and otherwise the parameters that prevent it, in words. */
+static inline const char *covariance_unmixable(const Covariance *c)
+{
+    return c->family->unmixable ? c->family->unmixable(c->p) : NULL;
 }
 
 /* Refuses the geodesic metric on a network where it need not give a covariance. */

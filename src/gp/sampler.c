@@ -11,19 +11,18 @@ enum {
 
 static bool can_mix(const Covariance *c)
 {
-    Rng rng;
-    rng_open(&rng, (Stream){0});
-    return c->family->mix && !isnan(c->family->mix(c->p, &rng));
+    return c->family->is_mixture && !covariance_unmixable(c);
 }
 
+/* Of all functions of distance, the exponential alone is Markov on a forest. */
 static bool is_exponential(const Covariance *c)
 {
-    return c->family == family_named("exponential");
+    return c->family->is_isotropic && c->family->markov == MARKOV_ON_FORESTS;
 }
 
 static Method choose_method(const Covariance *c, const Network *net, bool dense_is_cheap)
 {
-    if (!c->family->correlate)
+    if (c->family->markov == MARKOV_EVERYWHERE)
         return METHOD_SPARSE;
     if (net->is_forest && is_exponential(c))
         return METHOD_TREE;
@@ -32,6 +31,32 @@ static Method choose_method(const Covariance *c, const Network *net, bool dense_
     if (net->is_forest)
         return METHOD_MIXTURE;
     return c->metric == METRIC_RESISTANCE ? METHOD_SPECTRAL : METHOD_DENSE;
+}
+
+static Status check_method(Context *cx, const Covariance *c, const Network *net, Method method)
+{
+    const Family *family = c->family;
+    const bool sums_terms = method == METHOD_MIXTURE || method == METHOD_SPECTRAL;
+    if (method != METHOD_SPARSE && !family->is_isotropic)
+        return FAIL(cx, STATUS_INVALID,
+                    "that method needs a covariance that depends on distance alone, and %s's does "
+                    "not; use \"sparse\"",
+                    family->name);
+    const char *problem = NULL;
+    if (method == METHOD_SPARSE && family->markov != MARKOV_EVERYWHERE)
+        problem = "is for whittle_matern alone; use \"auto\"";
+    else if ((method == METHOD_TREE || method == METHOD_MIXTURE) && !net->is_forest)
+        problem = "needs a network without loops; use \"dense\" or \"spectral\"";
+    else if (method == METHOD_TREE && !is_exponential(c))
+        problem = "needs the exponential covariance; use \"mixture\"";
+    else if (sums_terms && !can_mix(c))
+        return FAIL(cx, STATUS_INVALID,
+                    "that method needs a mixing distribution, and none is known for %s with %s; "
+                    "use \"dense\"",
+                    family->name, family->is_mixture ? covariance_unmixable(c) : "any parameters");
+    else if (method == METHOD_SPECTRAL && c->metric == METRIC_GEODESIC && !net->is_forest)
+        problem = "needs the resistance metric; use \"dense\"";
+    return problem ? FAIL(cx, STATUS_INVALID, "that method %s", problem) : STATUS_OK;
 }
 
 Status sampler_settle(Context *cx, const Network *net, bool dense_is_cheap, SamplerSpec *spec)
@@ -45,24 +70,7 @@ Status sampler_settle(Context *cx, const Network *net, bool dense_is_cheap, Samp
     if (spec->terms > MAX_SAMPLER_TERMS)
         return FAIL(cx, STATUS_LIMIT, "terms must be at most %d, got %d", MAX_SAMPLER_TERMS,
                     spec->terms);
-
-    Method method = spec->method;
-    const char *problem = NULL;
-    if (method == METHOD_SPARSE && c->family->correlate)
-        problem = "is for whittle_matern alone; use \"auto\"";
-    else if (method != METHOD_SPARSE && !c->family->correlate)
-        problem = "needs a covariance that depends on distance alone, and whittle_matern's does "
-                  "not; use \"sparse\"";
-    else if ((method == METHOD_TREE || method == METHOD_MIXTURE) && !net->is_forest)
-        problem = "needs a network without loops; use \"dense\" or \"spectral\"";
-    else if (method == METHOD_TREE && !is_exponential(c))
-        problem = "needs the exponential covariance; use \"mixture\"";
-    else if ((method == METHOD_MIXTURE || method == METHOD_SPECTRAL) && !can_mix(c))
-        problem = "needs a mixing distribution, and none is known for dagum with alpha > tau; use "
-                  "\"dense\"";
-    else if (method == METHOD_SPECTRAL && c->metric == METRIC_GEODESIC && !net->is_forest)
-        problem = "needs the resistance metric; use \"dense\"";
-    return problem ? FAIL(cx, STATUS_INVALID, "that method %s", problem) : STATUS_OK;
+    return check_method(cx, c, net, spec->method);
 }
 
 Status sampler_build(Context *cx, Arena *arena, Network *net, Places sites, SamplerSpec spec,
@@ -80,9 +88,12 @@ Status sampler_build(Context *cx, Arena *arena, Network *net, Places sites, Samp
         return spectral_prepare(cx, arena, net, out);
     case METHOD_SPARSE:
         return markov_prepare(cx, arena, out);
-    default:
+    case METHOD_DENSE:
         return dense_prepare(cx, arena, net, sites, out);
+    case METHOD_AUTO:
+        break;
     }
+    return FAIL(cx, STATUS_INVALID, "no method was settled on");
 }
 
 typedef struct Wave {

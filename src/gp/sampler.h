@@ -11,7 +11,7 @@ typedef enum Method {
     METHOD_TREE,     /* exponential, on a forest; exact; linear */
     METHOD_MIXTURE,  /* any mixture, on a forest; exact covariance; linear */
     METHOD_SPECTRAL, /* any mixture, in the resistance metric; exact covariance; sparse */
-    METHOD_SPARSE,   /* Whittle-Matern; exact; sparse */
+    METHOD_SPARSE,   /* any family that is Markov everywhere; exact; sparse */
 } Method;
 
 typedef struct SamplerSpec {

@@ -63,7 +63,7 @@ static void push_numbers(lua_State *L, const double *values, size_t n, size_t wi
         copy[i] = values[i];
 }
 
-/* Calls a function of lincox.internal.embed with the name, and what is on the stack after the Call.
+/* Calls a function of lincox.host.embed with the name, and what is on the stack after the Call.
  */
 static int hand_to(lua_State *L, const char *function, const char *name)
 {
@@ -71,7 +71,7 @@ static int hand_to(lua_State *L, const char *function, const char *name)
     int nargs = lua_gettop(L);
     lua_pushstring(L, name);
     lua_replace(L, 1);
-    bind_push_internal(L, "embed", function);
+    bind_push_host(L, "embed", function);
     lua_insert(L, 1);
     lua_call(L, nargs, 1);
     lua_pushvalue(L, -1);
@@ -167,7 +167,7 @@ static int set_events_step(lua_State *L)
 {
     const Call *call = lua_touserdata(L, 1);
     require_given(L, call->text);
-    bind_push_internal(L, "embed", "network");
+    bind_push_host(L, "embed", "network");
     lua_pushstring(L, call->text);
     lua_call(L, 1, 1);
     push_numbers(L, call->values, call->n, (size_t)spec_number(L, 2, "dimension"));
@@ -206,7 +206,7 @@ int lincox_set_string(lincox *session, const char *name, const char *text)
     return run_step(session, set_string_step, &(Call){.name = name, .text = text});
 }
 
-/* The name says in what form lincox.internal.embed is to give the value. */
+/* The name says in what form lincox.host.embed is to give the value. */
 static int get_step(lua_State *L)
 {
     Call *call = lua_touserdata(L, 1);

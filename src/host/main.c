@@ -94,7 +94,7 @@ static int run(lua_State *L)
     set_arguments(L, c);
     luaL_requiref(L, "lincox", luaopen_lincox, false);
     bool has_script = optind < c->argc, idle = !has_script && c->ncode == 0;
-    bind_push_internal(L, "command", "configure");
+    bind_push_host(L, "command", "configure");
     lua_pushvalue(L, flags);
     set_flag(L, "interactive", c->interactive || idle);
     set_string(L, "script", has_script ? c->argv[optind] : NULL);

@@ -1,4 +1,4 @@
-/* The prompt: lines from readline, or from a pipe, go to lincox.internal.repl. */
+/* The prompt: lines from readline, or from a pipe, go to lincox.host.repl. */
 #include "host/host.h"
 
 #include "bind/bind.h"
@@ -24,7 +24,7 @@ static volatile sig_atomic_t cancelled;
 
 static int list_completions(lua_State *L)
 {
-    bind_push_internal(L, "complete", "candidates");
+    bind_push_host(L, "complete", "candidates");
     lua_pushlstring(L, rl_line_buffer, rl_point);
     lua_call(L, 1, 1);
     return 1;
@@ -141,7 +141,7 @@ bool host_repl(lua_State *L)
     }
     for (bool more = true; more;) {
         lua_settop(L, 0);
-        bind_push_internal(L, "repl", "feed");
+        bind_push_host(L, "repl", "feed");
         fflush(stdout);
         char *line = editing ? edit_line(continuing ? "... " : "> ") : read_piped_line();
         if (line && editing)

@@ -90,7 +90,7 @@ describe("writing", function()
 
     it("refuses a saved file that is newer, foreign, damaged or cut short", function()
         local text = T.read(written(lc.cox.lgcp { rho = 1, gp = lc.gp.exponential { s = 2 } }, "m.json"))
-        T.fails("format version 2", lc.read, T.file("m.json", (text:gsub('"version": 1', '"version": 2'))))
+        T.fails("format version 3", lc.read, T.file("m.json", (text:gsub('"version": 2', '"version": 3'))))
         T.fails("not written by lc.write", lc.read, T.file("m.json", "{}"))
         T.fails("is damaged: s must be", lc.read, T.file("m.json", (text:gsub('"s": 2', '"s": -2'))))
         T.fails("cut short", lc.read, T.file("m.json", text:sub(1, 50)))

@@ -7,9 +7,6 @@ local report = require "lincox.internal.report"
 
 local rank = {}
 
-local lc = api.module("lc")
-local envelope = api.module("envelope")
-
 ---A global envelope test. Its arrays hold the functions one after another.
 ---@class Test
 ---@field p number The share of all curves, the data's included, at least as extreme as the data's.
@@ -57,7 +54,7 @@ function rank.new(state, layout)
         end
         state.parts[k], state.parts[entry.name], first = part, part, first + entry.n
     end
-    return api.new("Test", state)
+    return api.new(Test, state)
 end
 
 -- `curves` is a matrix with the data's in its first row; `state` holds r.
@@ -70,34 +67,6 @@ function rank.test(curves, layout, options, state)
     return rank.new(api.merge(state, result, { observed = observed, nsim = curves.nrows - 1,
         rejected = result.p <= options.alpha, alpha = options.alpha, type = options.type or "erl",
         alternative = options.alternative or "two_sided" }), layout)
-end
-
----@class CurveRankOptions: RankOptions
----@field r? numbers Where the curves were evaluated; by default 1, 2, 3, ...
-
----Makes a global envelope test from curves of your own. NaN marks an undefined value.
----```lua
----local simulated = {}
----for i = 1, 99 do
----    simulated[i] = { math.random(), math.random(), math.random() }
----end
----print(lc.envelope.rank({ 0.5, 0.5, 2 }, simulated))
----```
----@param observed numbers The data's curve.
----@param simulated Matrix|numbers[] A curve for each simulation, as the rows of a matrix or in a list.
----@param options? CurveRankOptions
----@return Test
-function envelope.rank(observed, simulated, options)
-    simulated = api.class_of(simulated) and simulated or lc.matrix(simulated)
-    local n = #observed
-    local r = options.r or core.array.range(1, n, n)
-    if n == 0 or simulated.ncols ~= n or #r ~= n then
-        report.fail("observed has %d values, the simulated curves %d and r %d; they must agree, and "
-            .. "be at least 1", n, simulated.ncols, #r)
-    end
-    rank.check(options, simulated.nrows)
-    local curves = core.array.join({ core.array.join { observed, simulated } }, simulated.nrows + 1)
-    return rank.test(curves, { { name = "curve", n = n } }, options, { r = r })
 end
 
 -- 1 where a part's observed curve lies outside its envelope.

@@ -1,23 +1,14 @@
 -- Minimum contrast.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local fit = require "lincox.estimate.fit"
-local format = require "lincox.internal.format"
+local comparison = require "lincox.estimate.comparison"
 local plan = require "lincox.summary.plan"
 local report = require "lincox.internal.report"
 local search = require "lincox.estimate.search"
+local second_order = require "lincox.estimate.second_order"
 local summary = require "lincox.summary"
 
-local estimate = api.module("estimate")
-
----@class SecondOrderOptions: SearchOptions, WeightOptions
----@field rmin? nonnegative The least distance used; by default 0.
----@field rmax? positive The greatest distance used. By default that of the curve, or for a pattern
----  the default of `summary.k`.
----@field metric? metric By default that of the curve, or "resistance".
----@field intensity? intensity The model's rho, by which the events are reweighted. By default it is
----  constant, and estimated by the number of events over the length. A fit from `estimate.poisson` may
----  stand here, and the result then has its coefficients, with errors corrected for clustering.
+local estimate = api.functions("estimate")
 
 ---@class ContrastOptions: SecondOrderOptions
 ---@field p? positive The power of the differences; by default 2.
@@ -37,12 +28,14 @@ end
 local function curve_of_pattern(X, options)
     local kind = options.summary or "pcf"
     local rmax = options.rmax or plan.range(X, options.metric)
-    if kind == "k" and options.bandwidth then
+    local bandwidth = options.bandwidth
+    if kind == "pcf" then
+        bandwidth = bandwidth or narrow_bandwidth(X, rmax)
+    elseif bandwidth then
         report.fail('bandwidth has no use with summary = "k"')
     end
     return summary[kind](X, { rmax = rmax, metric = options.metric, intensity = options.intensity,
-        weights = options.weights,
-        bandwidth = kind == "pcf" and (options.bandwidth or narrow_bandwidth(X, rmax)) or nil })
+        weights = options.weights, bandwidth = bandwidth })
 end
 
 local function check_curve(curve, options)
@@ -61,21 +54,6 @@ local function check_curve(curve, options)
     end
 end
 
-local function rows_between(curve, rmin, rmax, least)
-    local r, slack = curve.r, 1e-9 * rmax
-    if rmax > r[#r] + slack then
-        report.fail("rmax = %g is beyond the curve, which ends at %g", rmax, r[#r])
-    end
-    local rows = ((1 - r:_with("<", rmin - slack)) * r:_with("<=", rmax + slack)):_which()
-    if #rows < least then
-        report.fail("only %s between rmin = %g and rmax = %g, and the fit needs %d",
-            format.count(#rows, "distance lies", "distances lie"), rmin, rmax, least)
-    elseif curve.value:take(rows):max() <= 0 then
-        report.fail("no pair of events lies within rmax = %g, so there is nothing to fit", rmax)
-    end
-    return rows
-end
-
 ---Fits a model by minimum contrast: it minimizes the mean of |model^q - estimate^q|^p over distances.
 ---```lua
 ---local g = lc.summary.pcf(lc.data.chicago(), { rmax = 100 })
@@ -86,10 +64,14 @@ end
 ---@return Fit
 function estimate.min_contrast(data, options)
     local is_curve = api.class_of(data) == "Curve"
-    local spec = search.spec(options, is_curve and data.metric or options.metric or "resistance")
-    fit.require_isotropy(spec)
-    local curve = is_curve and data or curve_of_pattern(data, options)
-    check_curve(curve, is_curve and options or {})
+    local spec = search.spec(options, (is_curve and data or options).metric or "resistance")
+    search.require_isotropy(spec)
+    local curve = data
+    if is_curve then
+        check_curve(curve, options)
+    else
+        curve = curve_of_pattern(data, options)
+    end
     local net = curve._network
     core.gp.check(spec.model.gp, net._handle)
 
@@ -100,10 +82,11 @@ function estimate.min_contrast(data, options)
     if curve.kind == "pcf" then
         settings.match_smoothing = options.match_smoothing ~= false
     end
-    local rows = rows_between(curve, settings.rmin, settings.rmax, math.max(#spec.free, 2))
-    local contrast = api.merge(settings, { r = curve.r:take(rows), on_k = curve.kind == "k" })
-    local function solve(wanted) return core.estimate.contrast(wanted, contrast, curve.value:take(rows)) end
+    local contrast, values = comparison.spec(curve, settings, spec)
+    local function solve(wanted) return core.estimate.contrast(wanted, contrast, values) end
 
-    return fit.second_order(spec, solve, curve.intensity or curve.n / net.length,
-        { method = "min_contrast", settings = settings, curve = curve, _network = net, _contrast = contrast })
+    return second_order.fit(spec, solve, curve.intensity or curve.n / net.length,
+        { method = "min_contrast", settings = settings, curve = curve, _network = net })
 end
+
+return estimate

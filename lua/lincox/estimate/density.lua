@@ -1,20 +1,18 @@
 -- Kernel density by the heat equation.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local grid = require "lincox.network.grid"
+local heat = require "lincox.estimate.heat"
 local placing = require "lincox.network.placing"
 local plan = require "lincox.summary.plan"
 local report = require "lincox.internal.report"
 
-local estimate = api.module("estimate")
-local Field = api.class("Field")
+local estimate = api.functions("estimate")
 
--- Time steps, and sites to a bandwidth. The first keeps the peak of a kernel right to 0.3%; the second
--- is enough to compare bandwidths.
-local ACCURATE, ROUGH = { steps = 128, sites = 10 }, { steps = 16, sites = 3 }
+-- Time steps, and sites to a bandwidth. The second is enough to compare bandwidths.
+local ACCURATE, ROUGH = { steps = heat.STEPS, sites = 10 }, { steps = 16, sites = 3 }
 local MOST_SITES = 3e6
 local STEP = math.sqrt(2) -- between the bandwidths that are tried
 
@@ -95,14 +93,8 @@ function estimate.density(X, options)
             net.length / MOST_SITES, 1e6 * net.length, bandwidth)
     end
     local spec, sites = job(X, weights, bandwidth, ACCURATE)
-    return field.new(sites, core.intensity.heat("density", spec), { name = "intensity", bandwidth = bandwidth,
-        _smooth = true, _events = { places = X._places, weights = weights } })
+    return heat.field(sites, core.intensity.heat("density", spec), { places = X._places, weights = weights },
+        { name = "intensity", bandwidth = bandwidth })
 end
 
-function Field._lazy.leave_one_out(self)
-    if self._events then
-        local own = core.intensity.heat("own",
-            api.merge(self._events, { grid = self.sites._grid, bandwidth = self.bandwidth, steps = ACCURATE.steps }))
-        return (core.grid.values_at(self.sites._grid, self.value, self._events.places, true) - own):_with("max", 0)
-    end
-end
+return estimate

@@ -1,6 +1,7 @@
 -- Whether the distances that a fit used can tell its parameters apart.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local families = require "lincox.gp.families"
 local format = require "lincox.internal.format"
 
 local diagnose = {}
@@ -17,7 +18,10 @@ end
 -- The derivative of log g with respect to the logarithm of a parameter.
 local function sensitivity(model, name, t)
     local step, value = -1e-3, model.gp[name]
-    local moved = name == "lambda" and value + step * math.max(1, math.abs(value)) or value * math.exp(step)
+    local moved = value * math.exp(step)
+    if not families.parameter(model.gp, name).is_positive then
+        moved = value + step * math.max(1, math.abs(value))
+    end
     local changed = core.cox.pcf(api.merge(model, { gp = api.merge(model.gp, { [name] = moved }) }), t)
     return (changed / core.cox.pcf(model, t)):map("log") / step
 end
@@ -49,7 +53,9 @@ local function unidentified(state, t)
     end
     for k, name in ipairs(names) do
         local others = { table.unpack(effects) }
-        found[#found + 1] = unexplained(table.remove(others, k), others) < LEAST_EFFECT and name or nil
+        if unexplained(table.remove(others, k), others) < LEAST_EFFECT then
+            table.insert(found, name)
+        end
     end
     return found
 end
@@ -59,16 +65,20 @@ function diagnose.add_warnings(state)
     local settings, process, free_shapes = state.settings, state.model.gp, -1
     local t = settings.rmin + (settings.rmax - settings.rmin) * core.array.range(0.005, 0.995, 100)
     for _, name in ipairs(state._search.free) do
-        free_shapes = free_shapes + ((name == "h" or name == "sigma2") and 0 or 1)
+        if state._search.family.parameters[name] then
+            free_shapes = free_shapes + 1
+        end
     end
     if free_shapes > 0 and has_collapsed(process, t) then
         table.insert(state.warnings, ("the %s covariance has collapsed to the exponential, so its shape is not "
             .. "identified; fit the exponential, or fix the shape"):format(process.family))
     elseif state.converged then
         local names = unidentified(state, t)
-        state.warnings[#state.warnings + 1] = names[1] and ("%s %s not identified: quite other values give nearly "
-            .. "the same pair correlation; fix a parameter, or widen the range of r")
-            :format(format.list(names), names[2] and "are" or "is")
+        if names[1] then
+            table.insert(state.warnings, ("%s %s not identified: quite other values give nearly the same pair "
+                .. "correlation; fix a parameter, or widen the range of r"):format(format.list(names),
+                names[2] and "are" or "is"))
+        end
     end
 end
 

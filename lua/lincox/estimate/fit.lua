@@ -1,11 +1,11 @@
 -- The result of an estimator.
 local api = require "lincox.internal.api"
+local bootstrap = require "lincox.estimate.bootstrap"
 local contract = require "lincox.internal.contract"
-local diagnose = require "lincox.estimate.diagnose"
 local format = require "lincox.internal.format"
+local kinds = require "lincox.model.kinds"
+local refit = require "lincox.estimate.refit"
 local report = require "lincox.internal.report"
-local repulsive = require "lincox.repulsive"
-local search = require "lincox.estimate.search"
 local trend = require "lincox.estimate.trend"
 
 local fit = {}
@@ -33,8 +33,13 @@ local fit = {}
 ---@field aic? number Akaike's criterion, from that.
 local Fit = api.class("Fit")
 
-local TITLES = { min_contrast = "minimum contrast", composite_likelihood = "composite likelihood",
-    palm_likelihood = "Palm likelihood", poisson = "maximum likelihood", laplace = "Laplace likelihood" }
+local METHODS = {
+    min_contrast = { title = "minimum contrast", refit = refit.in_c },
+    composite_likelihood = { title = "composite likelihood", refit = refit.in_c },
+    palm_likelihood = { title = "Palm likelihood", refit = refit.in_c },
+    poisson = { title = "maximum likelihood", refit = refit.in_c },
+    laplace = { title = "Laplace likelihood", refit = refit.by_marginal_likelihood },
+}
 local SETTINGS = { "summary", "rmin", "rmax", "bandwidth", "p", "q", "match_smoothing", "sites", "algebra",
     "approximation" }
 
@@ -66,54 +71,68 @@ function Fit._lazy.covariance(self)
     return self._beta and trend.as_matrix(self._covariance)
 end
 
+-- Besides its fields, the state has the `_network`, and may have
+--   _search             from estimate/search.lua
+--   _beta, _covariance  of the trend, in the user's terms
+--   _se, _design        in a likelihood fit of an LGCP: its parameters' errors, and from estimate/design.lua
 function fit.new(state)
+    return api.new(Fit, state)
+end
+
+-- A new fit, whose warnings are told.
+function fit.announce(state)
     for _, warning in ipairs(state.warnings) do
         report.warn("%s", warning)
-    end
-    return api.new("Fit", state)
-end
-
-function fit.require_isotropy(spec)
-    if spec.model.gp.family == "whittle_matern" then
-        report.fail("this needs a covariance that depends on distance alone, and whittle_matern's does not; "
-            .. "use estimate.laplace")
-    end
-end
-
--- The fit of a second-order method. `solve(spec)` gives C's result, and `state` has the fit's method, settings
--- and _network.
-function fit.second_order(spec, solve, rho, state)
-    state = api.merge(search.outcome(spec, solve(spec), rho), state)
-    if state.model.kind == "dpp" then
-        repulsive._keep_valid(state, solve)
-    end
-    diagnose.add_warnings(state)
-    if api.class_of(rho) == "Field" and rho._trend then
-        state = api.merge(state, trend.reported(rho._trend, trend.sandwich(rho, state.model)))
     end
     return fit.new(state)
 end
 
+---@class BootstrapOptions: SimulationOptions
+---@field nsim? count How many simulations; by default 199.
+---@field level? fraction By default 0.95.
+
+---Gives percentile intervals for a fit's estimates: it simulates from the model and estimates again, on all
+---cores. A trend from `estimate.poisson` is refitted each time, and any other intensity is taken as known.
+---```lua
+---local fit = lc.estimate.min_contrast(lc.data.dendrite(), { rmax = 50 })
+---print(fit:bootstrap { nsim = 39, seed = 1 })
+---```
+---@param options? BootstrapOptions
+---@return Intervals
+function Fit:bootstrap(options)
+    return bootstrap.intervals(self, METHODS[self.method].refit, options)
+end
+
+local function describe_terms(self)
+    local is_sandwich = self.model.gp and not self._se
+    local rows = { { "term", "estimate", is_sandwich and "se with clustering" or "se" } }
+    for k, term in ipairs(self.terms) do
+        table.insert(rows, { term, self.coefficients[k], self.se[k] })
+    end
+    if self._se then
+        for _, name in ipairs(self._search.free) do
+            table.insert(rows, { name, self.parameters[name], self._se[name] or "-" })
+        end
+    end
+    return format.indent(format.columns(rows))
+end
+
 function Fit:_describe()
-    local lines = { ("%s fit of a%s %s"):format(TITLES[self.method], self.model.kind == "icp" and "n" or "",
-        self.model) }
+    local lines = { ("%s fit of %s %s"):format(METHODS[self.method].title, kinds[self.model.kind].article, self.model) }
     if self.terms then
-        local rows = { { "term", "estimate", self.model.gp and not self._se and "se with clustering" or "se" } }
-        for k, term in ipairs(self.terms) do
-            rows[k + 1] = { term, self.coefficients[k], self.se[k] }
-        end
-        for _, name in ipairs(self._se and self._search.free or {}) do
-            rows[#rows + 1] = { name, self.parameters[name], self._se[name] or "-" }
-        end
-        lines[2] = format.indent(format.columns(rows))
+        table.insert(lines, describe_terms(self))
     end
     local settings = format.settings(SETTINGS, self.settings)
-    lines[#lines + 1] = settings ~= "" and "  " .. settings or nil
-    lines[#lines + 1] = ("  %s, %s"):format(self.loglik and ("log likelihood %.3f, AIC %.3f"):format(self.loglik,
-        self.aic)
-        or "objective " .. format.number(self.objective), self.converged and "converged" or "NOT converged")
+    if settings ~= "" then
+        table.insert(lines, "  " .. settings)
+    end
+    local value = "objective " .. format.number(self.objective)
+    if self.loglik then
+        value = ("log likelihood %.3f, AIC %.3f"):format(self.loglik, self.aic)
+    end
+    table.insert(lines, ("  %s, %s"):format(value, self.converged and "converged" or "NOT converged"))
     for _, warning in ipairs(self.warnings) do
-        lines[#lines + 1] = "  warning: " .. warning
+        table.insert(lines, "  warning: " .. warning)
     end
     return table.concat(lines, "\n")
 end

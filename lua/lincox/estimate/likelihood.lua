@@ -1,14 +1,14 @@
 -- Second-order composite likelihood and Palm likelihood.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local fit = require "lincox.estimate.fit"
 local format = require "lincox.internal.format"
-local intensity = require "lincox.cox.intensity"
+local intensity = require "lincox.model.intensity"
 local plan = require "lincox.summary.plan"
 local report = require "lincox.internal.report"
 local search = require "lincox.estimate.search"
+local second_order = require "lincox.estimate.second_order"
 
-local estimate = api.module("estimate")
+local estimate = api.functions("estimate")
 
 local function maximize(method, X, options)
     if #X < 2 then
@@ -16,7 +16,7 @@ local function maximize(method, X, options)
     end
     local net, metric = X.network, options.metric or "resistance"
     local spec = search.spec(options, metric)
-    fit.require_isotropy(spec)
+    search.require_isotropy(spec)
     core.gp.check(spec.model.gp, net._handle)
     local settings = { rmin = options.rmin or 0, rmax = options.rmax or plan.range(X, metric),
         weights = options.weights, reweighted = options.intensity and true }
@@ -33,7 +33,7 @@ local function maximize(method, X, options)
         end
         return result
     end
-    return fit.second_order(spec, solve, options.intensity or #X / net.length,
+    return second_order.fit(spec, solve, options.intensity or #X / net.length,
         { method = method, settings = settings, _network = net })
 end
 
@@ -60,3 +60,5 @@ end
 function estimate.palm_likelihood(X, options)
     return maximize("palm_likelihood", X, options)
 end
+
+return estimate

@@ -2,24 +2,36 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local cox = require "lincox.cox"
+local design = require "lincox.estimate.design"
 local fit = require "lincox.estimate.fit"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
 local report = require "lincox.internal.report"
 local trend = require "lincox.estimate.trend"
 
-local estimate = api.module("estimate")
+local estimate = api.functions("estimate")
 
 -- A coefficient whose error is this many times what an even spread of events would give is running away.
 local RUNAWAY = 1e3
 
-local function runaway_terms(design, sites, result, n)
-    local names, se, m = {}, trend.diagonal(result.covariance):map("sqrt"), #sites
+local function runaway_terms(d, result, n)
+    local names, se = {}, trend.diagonal(result.covariance):map("sqrt")
     for k = 2, #se do
-        local values = core.array.slice(design.terms, (k - 1) * m + 1, m)
-        names[#names + 1] = se[k] * (values:max() - values:min()) > RUNAWAY * (1 + 100 / n) and design.names[k] or nil
+        local values = design.term(d, k)
+        if se[k] * (values:max() - values:min()) > RUNAWAY * (1 + 100 / n) then
+            table.insert(names, d.names[k])
+        end
     end
     return names
+end
+
+local function describe_runaway(empty, runaway)
+    local cause = "the events lie at one extreme of a term"
+    if empty[1] then
+        cause = "no event has " .. format.list(empty, "or")
+    end
+    return ("%s, so the estimates of %s run to infinity; merge levels, or drop terms"):format(cause,
+        runaway[1] and format.list(runaway) or "some terms")
 end
 
 ---Fits a Poisson process whose log intensity is linear in covariates, by maximum likelihood. Its standard
@@ -37,22 +49,25 @@ function estimate.poisson(X, options)
     if #X == 0 then
         report.fail("needs at least one event")
     end
-    local net, sites = X.network, grid.fine(X.network)
-    local design, totals, empty = trend.design(X, sites, options)
-    local result = core.intensity.loglinear(trend.spec(design, sites), totals)
-    local rho = trend.intensity(design, sites, result.intensity, result.coefficients, result.covariance)
+    local net = X.network
+    local d, totals, empty = design.of_options(X, grid.fine(net), options)
+    local result = core.intensity.loglinear(design.spec(d), totals)
+    local fitted = { design = d, beta = result.coefficients, covariance = result.covariance }
+    local rho = trend.intensity(fitted, { _smooth = true })
 
-    local runaway, warnings = runaway_terms(design, sites, result, #X), {}
+    local runaway, warnings, constant = runaway_terms(d, result, #X), {}, nil
     if empty[1] or runaway[1] then
-        warnings[1] = ("%s, so the estimates of %s run to infinity; merge levels, or drop terms"):format(
-            empty[1] and "no event has " .. format.list(empty, "or") or "the events lie at one extreme of a term",
-            runaway[1] and format.list(runaway) or "some terms")
+        warnings[1] = describe_runaway(empty, runaway)
     end
-    local constant = #totals == 1 and #X / net.length or nil
-    return fit.new(api.merge(trend.reported(rho._trend, result.covariance), {
+    if #totals == 1 then
+        constant = #X / net.length
+    end
+    return fit.announce(api.merge(trend.reported(fitted, result.covariance), {
         method = "poisson", model = cox.poisson { rho = constant or rho }, intensity = rho,
         parameters = { rho = constant }, loglik = result.loglik, aic = 2 * (#totals - result.loglik),
         objective = -result.loglik, converged = not warnings[1], at_bound = runaway, warnings = warnings,
         settings = { degree = options.degree or 0 }, _network = net,
     }))
 end
+
+return estimate

@@ -54,8 +54,7 @@ local function parse(block)
     return entry
 end
 
-function annotations.add(module, source)
-    annotations.titles[module] = source:match("^%-%- ([^\n]*)")
+function annotations.add_blocks(module, source)
     local first = source:find("\n---", 1, true)
     while first do
         local last = first
@@ -71,6 +70,11 @@ function annotations.add(module, source)
         end
         first = source:find("\n---", last, true)
     end
+end
+
+function annotations.add(module, source)
+    annotations.titles[module] = source:match("^%-%- ([^\n]*)")
+    annotations.add_blocks(module, source)
 end
 
 -- A class's own fields and then those it inherits, as a list that is also keyed by name.

@@ -10,6 +10,7 @@ local api = {
 }
 
 local STATE = {} -- the key under which an object hides its fields
+local metatable_of = {} -- by class
 
 local function pass(...)
     return ...
@@ -33,20 +34,29 @@ end
 
 local function guarded_table(name, separator)
     local function define(t, key, value)
-        local full_name = name .. separator .. tostring(key)
         local is_ours = debug.getinfo(2, "S").source:sub(1, 9) == "@[lincox]"
-        if is_ours and type(value) == "function" and not key:find("^_") then
-            value = guard(full_name, value, separator == ":" and name)
+        if is_ours and type(value) == "function" and not key:find("^_") and not report.public[value] then
+            value = guard(name .. separator .. key, value, separator == ":" and name)
         end
         rawset(t, key, value)
     end
-    api.tables[name] = api.tables[name] or setmetatable({}, { __newindex = define })
+    return setmetatable({}, { __newindex = define })
+end
+
+local function declare(name, separator)
+    assert(not api.tables[name], name .. " belongs to another file")
+    api.tables[name] = guarded_table(name, separator)
     return api.tables[name]
 end
 
--- Several files may add to one module or class.
+-- A public module. One file declares it, and names all its functions.
 function api.module(name)
-    return guarded_table(name, ".")
+    return declare(name, ".")
+end
+
+-- A table in which another file defines some of a module's functions, for that one to take.
+function api.functions(module)
+    return guarded_table(module, ".")
 end
 
 local function object_metatable(class)
@@ -57,7 +67,11 @@ local function object_metatable(class)
         if value ~= nil then
             return value
         elseif type(key) == "number" then
-            return class._item and math.tointeger(key) and class._item(object, math.tointeger(key)) or nil
+            local i = math.tointeger(key)
+            if i and class._item then
+                return class._item(object, i)
+            end
+            return nil
         elseif class._lazy[key] then
             state[key] = class._lazy[key](object)
             return state[key]
@@ -79,34 +93,35 @@ local function object_metatable(class)
     return metatable
 end
 
--- Returns the class's methods and its objects' metatable. A class may define `_describe(self)` for
--- printing, `_item(self, i)` for indexing, and in `_lazy` fields that are made on first use.
+-- Returns the class's methods, which all stand in the calling file, and its objects' metatable. A class may define
+-- `_describe(self)` for printing, `_item(self, i)` for indexing, and in `_lazy` fields that are made on first use.
 function api.class(name, metatable)
-    local class = guarded_table(name, ":")
-    if not contract.metatables[name] then
-        class._lazy = {}
-        metatable = metatable or object_metatable(class)
-        metatable.class = name
-        function metatable.__tostring(object)
-            return class._describe(object)
-        end
-        function metatable.__newindex(_, key)
-            report.fail("cannot set %s: a %s does not change once made", tostring(key), name)
-        end
-        contract.metatables[name] = metatable
+    local class = declare(name, ":")
+    class._lazy = {}
+    metatable = metatable or object_metatable(class)
+    metatable.class = name
+    function metatable.__tostring(object)
+        return class._describe(object)
     end
-    return class, contract.metatables[name]
+    function metatable.__newindex(_, key)
+        report.fail("cannot set %s: a %s does not change once made", tostring(key), name)
+    end
+    contract.metatables[name], metatable_of[class] = metatable, metatable
+    return class, metatable
 end
 
 function api.new(class, state)
-    return setmetatable({ [STATE] = state }, contract.metatables[class])
+    return setmetatable({ [STATE] = state }, assert(metatable_of[class]))
 end
 
 -- The class of a lincox object, or nil.
 function api.class_of(value)
     local metatable = getmetatable(value)
     local class = type(metatable) == "table" and rawget(metatable, "class")
-    return class and contract.metatables[class] == metatable and class or nil
+    if class and contract.metatables[class] == metatable then
+        return class
+    end
+    return nil
 end
 
 -- A new table with the entries of each table in turn.
@@ -118,6 +133,15 @@ function api.merge(...)
         end
     end
     return merged
+end
+
+-- A new table with the entries of these names.
+function api.pick(t, names)
+    local picked = {}
+    for _, name in ipairs(names) do
+        picked[name] = t[name]
+    end
+    return picked
 end
 
 return api

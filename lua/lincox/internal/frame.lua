@@ -65,6 +65,20 @@ function frame.take_column(column, indices)
     return taken
 end
 
+function frame.join_columns(a, b)
+    if frame.is_numeric(a) and frame.is_numeric(b) then
+        return core.array.join { a, b }
+    end
+    local joined = { n = 0 }
+    for _, column in ipairs { a, b } do
+        for i = 1, column.n or #column do
+            joined.n = joined.n + 1
+            joined[joined.n] = frame.value(column, i)
+        end
+    end
+    return joined
+end
+
 function frame.take(f, indices)
     local taken = frame.new()
     for _, name in ipairs(f) do
@@ -115,14 +129,25 @@ function frame.export(column)
     return frame.is_numeric(column) and column or table.move(column, 1, column.n, 1, {})
 end
 
--- The distinct values in order, and the position of each row's value among them (0 if missing).
+-- The position of each row's value among the levels, or 0.
+function frame.codes(column, levels)
+    local position, codes = {}, {}
+    for k, value in ipairs(levels) do
+        position[value] = k
+    end
+    for i = 1, column.n or #column do
+        codes[i] = position[frame.value(column, i)] or 0
+    end
+    return core.array.from(codes)
+end
+
+-- The distinct values in order, and each row's code among them (0 if missing).
 function frame.levels(column)
-    local n = column.n or #column
-    local levels, position, codes = {}, {}, {}
-    for i = 1, n do
+    local levels, seen = {}, {}
+    for i = 1, column.n or #column do
         local value = frame.value(column, i)
-        if value ~= nil and not position[value] then
-            position[value], levels[#levels + 1] = true, value
+        if value ~= nil and not seen[value] then
+            seen[value], levels[#levels + 1] = true, value
         end
     end
     table.sort(levels, function(a, b)
@@ -131,13 +156,27 @@ function frame.levels(column)
         end
         return type(a) .. tostring(a) < type(b) .. tostring(b)
     end)
-    for k, value in ipairs(levels) do
-        position[value] = k
+    return levels, frame.codes(column, levels)
+end
+
+-- The position of each value in the column `ids` (nil for 1 to n), or 0.
+function frame.match(ids, n, values)
+    if not frame.is_numeric(values) or (ids and not frame.is_numeric(ids)) then
+        local position, found = {}, {}
+        for i = 1, n do
+            position[tostring(ids and frame.value(ids, i) or i)] = i
+        end
+        for i = 1, values.n or #values do
+            found[i] = position[tostring(frame.value(values, i))] or 0
+        end
+        return core.array.from(found)
+    elseif n == 0 then
+        return core.array.range(0, 0, #values)
     end
-    for i = 1, n do
-        codes[i] = position[frame.value(column, i)] or 0
-    end
-    return levels, core.array.from(codes)
+    ids = ids or core.array.range(1, n, n)
+    local order = core.array.order(ids)
+    local found = order:take(core.array.locate(ids:take(order), values):_with("max", 1))
+    return found * ids:take(found):_with("==", values)
 end
 
 local function matcher(wanted)

@@ -27,19 +27,32 @@ local function caller()
     end
 end
 
-function report.fail(format, ...)
+local function worded(message)
     local name, place = caller()
-    error(place .. (name and name .. ": " or "") .. format:format(...), 0)
+    return place .. (name and name .. ": " or "") .. message
 end
-core.runtime.on_failure(report.fail)
+core.runtime.word_errors_by(worded)
 
--- A caught error without its place and function. Ctrl-C is not to be caught, and is raised again.
-function report.cause(message)
-    message = tostring(message)
-    if message:find("interrupted$") then
-        error(message, 0)
+function report.fail(format, ...)
+    error(worded(format:format(...)), 0)
+end
+
+local function unless_fatal(status, ...)
+    if status == "interrupted" or status == "no_memory" then
+        error(..., 0)
     end
-    return (message:gsub("^[^\n]-:%d+: ", ""):gsub("^[%w_]+[.:][%w_]+: ", ""))
+    return status, ...
+end
+
+-- As pcall, but it first returns a status of src/base/context.h: "ok", "no_convergence" and so on, and "invalid" for
+-- an error from Lua. Ctrl-C and lack of memory are no outcome of f, and are raised again.
+function report.attempt(f, ...)
+    return unless_fatal(core.runtime.attempt(f, ...))
+end
+
+-- A caught error without its place and function.
+function report.cause(message)
+    return (tostring(message):gsub("^[^\n]-:%d+: ", ""):gsub("^[%w_]+[.:][%w_]+: ", ""))
 end
 
 local function tell(kind, format, ...)

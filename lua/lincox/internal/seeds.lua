@@ -15,6 +15,9 @@ function seeds.current()
     return stream.seed
 end
 
+---@class SeedOptions
+---@field seed? integer By default the next from the script's stream.
+
 -- The user's seed, or else the next from the stream: 48 bits, which survive any text format.
 function seeds.take(seed)
     if seed then

@@ -3,7 +3,6 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local crs = require "lincox.io.crs"
 local frame = require "lincox.internal.frame"
-local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
 local sheet = require "lincox.io.sheet"
 
@@ -16,7 +15,7 @@ end
 -- A column of ids, if the table has one, in which none is missing or repeated.
 local function unique_ids(t, column)
     local ids = column and t:ids(column)
-    local first = ids and numbering.match(ids, t.nrows, ids)
+    local first = ids and frame.match(ids, t.nrows, ids)
     local bad = ids and first:_with("==", core.array.range(1, t.nrows, t.nrows)):_first_false()
     if bad then
         local id = frame.value(ids, bad)
@@ -54,7 +53,7 @@ local function read_folder(folder, options)
     local t = sheet.read(folder .. "/edges.csv", options, { "edge", "seg", "from", "to" })
     for _, side in ipairs { "from", "to" } do
         local names = t:ids(t:find(side) or t:lacks("the columns from and to"))
-        drawing[side] = numbering.match(drawing.node_ids, #drawing.x, names)
+        drawing[side] = frame.match(drawing.node_ids, #drawing.x, names)
         local bad = drawing[side]:_first_false()
         if bad then
             report.fail("%s: %s is %s, but %s", t:where(bad), side, frame.value(names, bad) or "missing",

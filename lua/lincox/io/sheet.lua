@@ -55,6 +55,10 @@ function sheet.from(t, path)
     return setmetatable(t, Sheet)
 end
 
+---@class TextOptions
+---@field encoding? string Of a text file that is not UTF-8, UTF-16 or Windows-1252, by its iconv name.
+---@field decimal? "."|"," The decimal mark, where a file leaves it in doubt.
+
 -- `roles` are what the file may hold; an option named after a role gives its heading.
 function sheet.read(path, options, roles)
     local known = {}

@@ -7,13 +7,7 @@ local frame = require "lincox.internal.frame"
 local grid = require "lincox.network.grid"
 local report = require "lincox.internal.report"
 
-local field = {
-    -- By name: function(terms, X), for the fields that know a formula for themselves. The terms, in the
-    -- field's `_formula` with that `name`, are data, so that such a field can be saved.
-    formulas = {},
-}
-
-local Network = api.class("Network")
+local field = {}
 
 ---Values at sites. Any other place takes the value of its nearest site, except that fitted
 ---intensities and densities are interpolated. The operators `+ - * / ^`
@@ -31,12 +25,16 @@ local Network = api.class("Network")
 ---  worked out on first use.
 local Field, metatable = api.class("Field")
 
--- With `_smooth` in the state, a field on a grid is interpolated between its sites.
+-- The state may hold
+--   _smooth    true to interpolate between the sites of a grid
+--   _formula   a table whose at(X) gives the values anywhere
+--   _kernel    for a density, a table whose leave_one_out(field) gives that
+--   _trend     for a fitted intensity, as in estimate/trend.lua
 function field.new(sites, value, state)
     state = state or {}
     state.sites, state.value, state.network = sites, value, sites.network
     state.name = state.name or "value"
-    return api.new("Field", state)
+    return api.new(Field, state)
 end
 
 ---Something with a value at each place: a number, a field, or a function of a point (as `X[i]`).
@@ -53,7 +51,9 @@ function field.evaluate(surface, X, what)
     local values = {}
     for i = 1, #X do
         local value = surface(X[i])
-        value = value == true and 1 or value == false and 0 or value
+        if type(value) == "boolean" then
+            value = value and 1 or 0
+        end
         if not (type(value) == "number" and math.abs(value) < math.huge) then
             report.fail("%s must give a finite number, but gave %s at x = %g, y = %g", what,
                 contract.describe(value), X.x[i], X.y[i])
@@ -63,35 +63,21 @@ function field.evaluate(surface, X, what)
     return core.array.from(values)
 end
 
----@class FieldOptions
----@field grid? grid|Pattern The sites. By default one for each segment for an attribute, and
----  otherwise a fine centred grid.
----@field name? string For legends and files.
-
----Makes a field from a number, a function of a place, a numeric attribute of the segments, another
----field, or one value for each site.
----```lua
----local net = lc.data.chicago().network
----local trend = net:field(function(place) return math.exp(-6.5 + 0.001 * place.y) end)
----print(trend:integral())
----```
----@param source surface|string|numbers Where the values come from.
----@param options? FieldOptions
----@return Field
-function Network:field(source, options)
+function field.of_source(net, source, options)
     local sites = options.grid
     if api.class_of(sites) == "Pattern" then
-        self:_require_same(sites.network, "grid")
+        net:_require_same(sites.network, "grid")
     elseif sites then
-        sites = self:grid(sites)
+        sites = net:grid(sites)
     elseif type(source) == "string" then
-        sites = grid.build(self, { spacing = self.length, centred = true })
+        sites = grid.build(net, { spacing = net.length, centred = true })
     else
-        sites = grid.fine(self)
+        sites = grid.fine(net)
     end
-    local value = source
+    local value, name = source, options.name
     if type(source) == "string" then
-        local column = frame.get(self._attributes, source, "attribute")
+        name = name or source
+        local column = frame.get(net._attributes, source, "attribute")
         if not frame.is_numeric(column) then
             report.fail("attribute '%s' is not numeric; give a function of the place instead", source)
         end
@@ -101,7 +87,7 @@ function Network:field(source, options)
     elseif #source ~= #sites then
         report.fail("source has %d values for %d sites; pass their grid as an option", #source, #sites)
     end
-    return field.new(sites, value, { name = options.name or type(source) == "string" and source or nil })
+    return field.new(sites, value, { name = name })
 end
 
 ---Gives the field's values at the points of a pattern; NaN in a component that has no site.
@@ -116,7 +102,7 @@ function Field:at(X)
     if X == self.sites then
         return self.value
     elseif self._formula then
-        return field.formulas[self._formula.name](self._formula, X)
+        return self._formula.at(X)
     elseif self.sites._grid then
         return core.grid.values_at(self.sites._grid, self.value, X._places, self._smooth)
     end
@@ -124,9 +110,16 @@ function Field:at(X)
     return self.value:_take_or(nearest, 0 / 0)
 end
 
+function Field._lazy.leave_one_out(self)
+    return self._kernel and self._kernel.leave_one_out(self)
+end
+
 -- The same field on a grid, if it is not on one.
 function Field:_gridded()
-    return self.sites._grid and self or self.network:field(self, { name = self.name })
+    if self.sites._grid then
+        return self
+    end
+    return field.of_source(self.network, self, { name = self.name })
 end
 
 ---Integrates the field over the network.

@@ -6,8 +6,6 @@ local report = require "lincox.internal.report"
 
 local grid = {}
 
-local Network = api.class("Network")
-
 local FINE_CELLS = 20000
 
 ---@class GridOptions
@@ -18,10 +16,6 @@ local FINE_CELLS = 20000
 
 ---A grid from `Network:grid`, or the options that make one.
 ---@alias grid Pattern|GridOptions
-
-function Network._lazy._grids()
-    return setmetatable({}, { __mode = "v" })
-end
 
 -- `spec` may also hold `least`, the fewest inner sites of a segment.
 function grid.build(net, spec)
@@ -36,25 +30,17 @@ function grid.build(net, spec)
     return made
 end
 
----Makes a grid: each vertex once, then evenly spaced sites inside the segments. A site's cell is the
----part of the network nearest to it.
----```lua
----local sites = lc.data.chicago().network:grid { density = 0.02 }
----print(#sites, sites.cell:sum())
----```
----@param options GridOptions
----@return Pattern
-function Network:grid(options)
+function grid.of_options(net, options)
     if (options.density == nil) == (options.spacing == nil) then
         report.fail("a grid needs either density or spacing")
     end
-    return grid.build(self, options)
+    return grid.build(net, options)
 end
 
 -- The grid that an option of type `grid` stands for.
 function grid.resolve(net, option)
     if api.class_of(option) ~= "Pattern" then
-        return net:grid(option)
+        return grid.of_options(net, option)
     elseif not option._grid then
         report.fail("grid must come from net:grid, whose sites have cells; this pattern has none")
     end

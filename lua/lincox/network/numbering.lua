@@ -7,30 +7,11 @@
 --   _origin  { fates, and either the `parent` network or the source's `ids` and `n` }
 local core = require "lincox.core"
 local frame = require "lincox.internal.frame"
+local report = require "lincox.internal.report"
 
 local numbering = {}
 
 local choose = core.array.choose
-
--- The position of each value in the column `ids` (nil for 1 to n), or 0.
-function numbering.match(ids, n, values)
-    if not frame.is_numeric(values) or (ids and not frame.is_numeric(ids)) then
-        local position, found = {}, {}
-        for i = 1, n do
-            position[tostring(ids and frame.value(ids, i) or i)] = i
-        end
-        for i = 1, values.n or #values do
-            found[i] = position[tostring(frame.value(values, i))] or 0
-        end
-        return core.array.from(found)
-    elseif n == 0 then
-        return core.array.range(0, 0, #values)
-    end
-    ids = ids or core.array.range(1, n, n)
-    local order = core.array.order(ids)
-    local found = order:take(core.array.locate(ids:take(order), values):_with("max", 1))
-    return found * ids:take(found):_with("==", values)
-end
 
 -- Takes places on the source's segments (0 for none) to the segments they became (0 if gone).
 function numbering.follow(fates, seg, tp)
@@ -44,7 +25,7 @@ end
 -- Takes users' references to places. Returns seg (0 if that stretch is no longer in the network),
 -- tp, and 1 or 0 for whether the segment was ever known.
 function numbering.resolve(net, names, tp)
-    local own = numbering.match(net._ids, net.nsegments, names)
+    local own = frame.match(net._ids, net.nsegments, names)
     local origin, known = net._origin, own:_with("min", 1)
     if not origin or known:min() ~= 0 then
         return own, tp, known
@@ -54,11 +35,22 @@ function numbering.resolve(net, names, tp)
     if origin.parent then
         seg, source_tp, was_known = numbering.resolve(origin.parent, names, tp)
     else
-        seg = numbering.match(origin.ids, origin.n, names)
+        seg = frame.match(origin.ids, origin.n, names)
         was_known = seg:_with("min", 1)
     end
     seg, source_tp = numbering.follow(origin.fates, seg, source_tp)
     return choose(known, own, seg), choose(known, tp, source_tp), known:_with("max", was_known)
+end
+
+-- The places of X on a part of its network, with seg 0 for those outside it.
+function numbering.carry(X, net)
+    if net._fingerprint == X.network._fingerprint then
+        return X._places.seg, X.tp
+    elseif not (net._origin and net._origin.parent) then
+        report.fail("net is no part of the pattern's network; to snap the events to another, use "
+            .. "net:points { x = X.x, y = X.y }")
+    end
+    return numbering.follow(net._origin.fates, numbering.carry(X, net._origin.parent))
 end
 
 -- The ids of a new network, given the fate that made each segment. `last` is the greatest number

@@ -3,7 +3,9 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
+local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
+local seeds = require "lincox.internal.seeds"
 
 local pattern = {
     -- What every point has, and so no mark may be called.
@@ -35,7 +37,7 @@ function pattern.new(net, places, state)
     state = state or {}
     state.network, state._places, state.tp, state._n = net, places, places.tp, #places.tp
     state._marks = state._marks or frame.new()
-    return api.new("Pattern", state)
+    return api.new(Pattern, state)
 end
 
 function Pattern._lazy._coordinates(self)
@@ -44,7 +46,9 @@ end
 
 for _, axis in ipairs { "x", "y", "z" } do
     Pattern._lazy[axis] = function(self)
-        return (axis ~= "z" or self.network.dimension == 3) and self._coordinates[axis] or nil
+        if axis ~= "z" or self.network.dimension == 3 then
+            return self._coordinates[axis]
+        end
     end
 end
 
@@ -132,6 +136,58 @@ function Pattern:distances(options)
     return core.network.distances(self.network._handle, self._places, to._places, options)
 end
 
+---Carries the events, with their marks, to a part of their network. Those outside it stay behind.
+---```lua
+---local crimes = lc.data.chicago()
+---print(crimes:on(crimes.network:where(function(segment) return segment.length > 50 end)))
+---```
+---@param net Network Made from the pattern's network by `where`, `clip` or `largest_component`.
+---@return Pattern
+function Pattern:on(net)
+    local seg, tp = numbering.carry(self, net)
+    local kept = seg:_which()
+    return pattern.new(net, { seg = seg:take(kept), tp = tp:take(kept) }, { _marks = frame.take(self._marks, kept) })
+end
+
+---Clips the network to a box, and keeps the events on what is left.
+---```lua
+---print(lc.data.chicago():clip { 0, 900, 500, 1300 })
+---```
+---@param box numbers As for `Network:clip`.
+---@return Pattern
+function Pattern:clip(box)
+    return self:on(self.network:clip(box))
+end
+
+---Keeps the network's longest component, and the events on it.
+---```lua
+---print(lc.data.chicago():clip { 0, 900, 500, 1300 }:largest_component())
+---```
+---@return Pattern
+function Pattern:largest_component()
+    return self:on(self.network:largest_component())
+end
+
+---@class JitterOptions: SeedOptions
+---@field radius positive The farthest that an event moves along the network.
+---@field all? boolean Moves every event, not just those that coincide with another.
+
+---Spreads coincident events along the network, each by a uniform distance in a random direction.
+---Geocoding puts many events on one address, and K and the pair correlation leave such pairs out.
+---```lua
+---print(lc.data.dendrite():jitter { radius = 0.1, seed = 1 })
+---```
+---@param options JitterOptions
+---@return Pattern
+function Pattern:jitter(options)
+    if options.radius > self.network.length then
+        report.fail("radius must be at most the network's length, %g; got %g", self.network.length, options.radius)
+    end
+    local seed = seeds.take(options.seed)
+    return pattern.new(self.network, core.repair.jitter(self.network._handle, self._places, options, seed),
+        { _marks = self._marks, seed = seed })
+end
+
 local function describe_mark(column)
     if frame.is_numeric(column) then
         local low, high = core.array.limits(column, true)
@@ -150,15 +206,22 @@ function Pattern:_describe()
     local lines = { ("%s on a network of length %s"):format(
         self.cell and "grid of " .. format.count(#self, "site") or format.count(#self, "point"),
         format.length(net.length, net.unit)) }
-    for _, name in ipairs(#self > 0 and self._marks or {}) do
-        lines[#lines + 1] = ("  %s: %s"):format(name, describe_mark(self._marks.columns[name]))
+    if #self > 0 then
+        for _, name in ipairs(self._marks) do
+            table.insert(lines, ("  %s: %s"):format(name, describe_mark(self._marks.columns[name])))
+        end
     end
-    lines[#lines + 1] = self.distance and #self > 0 and ("  snapped by a median of %s and at most %s"):format(
-        format.length(self.report.median_distance, net.unit), format.number(self.report.max_distance)) or nil
-    lines[#lines + 1] = self.left_out and #self.left_out > 0 and ("  %s left out"):format(
-        format.count(#self.left_out, "event")) or nil
-    lines[#lines + 1] = self.seed and ("  seed %d%s"):format(self.seed,
-        self.method and ", fields by the " .. self.method .. " method" or "")
+    if self.distance and #self > 0 then
+        table.insert(lines, ("  snapped by a median of %s and at most %s"):format(
+            format.length(self.report.median_distance, net.unit), format.number(self.report.max_distance)))
+    end
+    if self.left_out and #self.left_out > 0 then
+        table.insert(lines, ("  %s left out"):format(format.count(#self.left_out, "event")))
+    end
+    if self.seed then
+        local how = self.method and (", fields by the %s method"):format(self.method) or ""
+        table.insert(lines, ("  seed %d%s"):format(self.seed, how))
+    end
     return table.concat(lines, "\n")
 end
 

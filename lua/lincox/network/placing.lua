@@ -1,16 +1,12 @@
 -- Puts events on a network, and accounts for every one.
 local core = require "lincox.core"
-local api = require "lincox.internal.api"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local pattern = require "lincox.network.pattern"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
-local seeds = require "lincox.internal.seeds"
 
 local placing = {}
-
-local Pattern = api.class("Pattern")
 
 local NEARLY_ALL = 0.9
 local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?"
@@ -121,26 +117,6 @@ function placing.finish(net, t, found)
     end
     return pattern.new(net, { seg = found.seg:take(kept), tp = found.tp:take(kept) }, {
         _marks = frame.take(marks, kept), distance = distance, report = account, left_out = left_out(found, t, marks) })
-end
-
----@class JitterOptions: SeedOptions
----@field radius positive The farthest that an event moves along the network.
----@field all? boolean Moves every event, not just those that coincide with another.
-
----Spreads coincident events along the network, each by a uniform distance in a random direction.
----Geocoding puts many events on one address, and K and the pair correlation leave such pairs out.
----```lua
----print(lc.data.dendrite():jitter { radius = 0.1, seed = 1 })
----```
----@param options JitterOptions
----@return Pattern
-function Pattern:jitter(options)
-    if options.radius > self.network.length then
-        report.fail("radius must be at most the network's length, %g; got %g", self.network.length, options.radius)
-    end
-    local seed = seeds.take(options.seed)
-    return pattern.new(self.network, core.repair.jitter(self.network._handle, self._places, options, seed),
-        { _marks = self._marks, seed = seed })
 end
 
 return placing

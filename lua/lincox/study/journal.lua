@@ -4,7 +4,7 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local design = require "lincox.study.design"
 local report = require "lincox.internal.report"
-local store = require "lincox.io.store"
+local store = require "lincox.store"
 
 local journal = {}
 

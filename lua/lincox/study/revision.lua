@@ -1,8 +1,8 @@
 -- What a result depends on besides its seed: the script, its arguments, its files and lincox.
 local core = require "lincox.core"
-local command = require "lincox.internal.command"
 local format = require "lincox.internal.format"
 local inputs = require "lincox.internal.inputs"
+local launch = require "lincox.study.launch"
 local report = require "lincox.internal.report"
 
 local revision = {}
@@ -16,7 +16,7 @@ end
 
 -- Outside the lincox program, or at the prompt, the task's own source or code stands for the script.
 local function script_of(task)
-    local script, source = command.script or {}, debug.getinfo(task, "S").source:match("^@(.*)")
+    local script, source = launch.script or {}, debug.getinfo(task, "S").source:match("^@(.*)")
     local path = script.path or source and core.system.kind(source) == "file" and source or nil
     local code = script.code ~= "" and script.code or not path and select(2, pcall(string.dump, task, true))
     return { path = path, sha256 = code and core.process.sha256(code .. (path and revision.hash(path) or ""))

@@ -1,6 +1,6 @@
 -- Which share of the tasks is this process's: from --shard, or from a Slurm job array.
-local command = require "lincox.internal.command"
 local journal = require "lincox.study.journal"
+local launch = require "lincox.study.launch"
 local report = require "lincox.internal.report"
 
 local shard = {}
@@ -44,7 +44,7 @@ end
 
 -- `plan` is a hash of the list of tasks.
 function shard.find(dir, plan)
-    return command.shard or slurm("ID") and from_slurm(dir, plan, slurm("ID")) or { index = 1, count = 1 }
+    return launch.shard or slurm("ID") and from_slurm(dir, plan, slurm("ID")) or { index = 1, count = 1 }
 end
 
 -- The shard, from 1, that the task at a position belongs to.

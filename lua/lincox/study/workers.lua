@@ -4,11 +4,11 @@
 -- the same seed. When it reaches the same call of study.run, it does its share and exits.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local command = require "lincox.internal.command"
 local contract = require "lincox.internal.contract"
 local design = require "lincox.study.design"
 local inputs = require "lincox.internal.inputs"
 local journal = require "lincox.study.journal"
+local launch = require "lincox.study.launch"
 local report = require "lincox.internal.report"
 local revision = require "lincox.study.revision"
 local seeds = require "lincox.internal.seeds"
@@ -38,13 +38,15 @@ local function perform(study, task)
     local _ <close> = seeds.nested(seed)
     math.randomseed(seed)
     report.handler = function(message) warnings[#warnings + 1] = #warnings < 10 and readable(message) or nil end
-    local ok, result = pcall(function() return checked_values(study.task(api.merge(task.cell), seed)) end)
-    report.handler = handler
-    if not ok then
-        report.cause(result) -- raises Ctrl-C again
+    local _ <close> = setmetatable({}, { __close = function() report.handler = handler end })
+    local status, result = report.attempt(function() return checked_values(study.task(api.merge(task.cell), seed)) end)
+    local record = { cell = task.cell, replicate = task.replicate, seed = seed, warnings = warnings[1] and warnings }
+    if status == "ok" then
+        record.values = result
+    else
+        record.error = readable(tostring(result))
     end
-    return { cell = task.cell, replicate = task.replicate, seed = seed, warnings = warnings[1] and warnings,
-        values = ok and result or nil, error = not ok and readable(tostring(result)) or nil }
+    return record
 end
 
 function workers.run_here(study, tasks, file)
@@ -88,7 +90,7 @@ function workers.run_elsewhere(study, ordinal, jobs, ntasks)
     for k = 1, jobs do
         local name = journal.new_file_name()
         crew[k] = { path = study.dir .. "/results/" .. name,
-            process = core.process.spawn(command.line, command.worker_setting(ordinal, k, jobs, threads, name)) }
+            process = core.process.spawn(launch.line, launch.worker_setting(ordinal, k, jobs, threads, name)) }
     end
     local done, failure = -jobs, nil -- each file begins with a header
     for _, awaited in ipairs(crew) do

@@ -23,6 +23,11 @@ local curve = {
 ---@field unit? string The unit of length, if known.
 local Curve = api.class("Curve")
 
+-- In place of `poisson`, the state may hold a function `_poisson` that gives it.
+function curve.new(state)
+    return api.new(Curve, state)
+end
+
 function Curve._lazy.poisson(self)
     return self._poisson()
 end

@@ -4,7 +4,7 @@ local api = require "lincox.internal.api"
 local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
-local intensity = require "lincox.cox.intensity"
+local intensity = require "lincox.model.intensity"
 local report = require "lincox.internal.report"
 
 local plan = {}

@@ -1,0 +1,96 @@
+-- Repeats a fit on simulated patterns. Each way gives a matrix with the columns of core.refit_columns, and the design
+-- of the trend if that was refitted.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local comparison = require "lincox.estimate.comparison"
+local design = require "lincox.estimate.design"
+local intensity = require "lincox.model.intensity"
+local latent = require "lincox.model.latent"
+local marginal = require "lincox.estimate.marginal"
+local report = require "lincox.internal.report"
+local trend = require "lincox.estimate.trend"
+
+local refit = {}
+
+local COLUMN, OUTCOME = core.refit_columns, core.refit_outcomes
+
+-- The column of each of a fit's parameters, by name.
+function refit.columns(fit)
+    local columns = { rho = COLUMN.rho, h = COLUMN.h, sigma2 = COLUMN.parameters }
+    if fit._search then
+        for k, name in ipairs(fit._search.family.names) do
+            columns[name] = COLUMN.parameters + k
+        end
+    end
+    return columns
+end
+
+local function estimator_of(fit)
+    local estimator = api.merge(fit.settings, { network = fit._network._handle, metric = fit.model.metric,
+        criterion = fit.method, search = fit._search })
+    if fit.curve then
+        if fit.curve._global then
+            report.fail("the bootstrap cannot repeat global reweighting; fit a locally reweighted curve")
+        end
+        estimator.contrast = comparison.spec(fit.curve, fit.settings, fit._search)
+    end
+    return estimator
+end
+
+-- The Poisson and the second-order fits, on all cores.
+function refit.in_c(fit, sampler, nsim)
+    local job, rho = { simulator = sampler._handle, nsim = nsim }, fit.intensity or sampler._rho
+    local fitted = trend.of_poisson_fit(rho)
+    if fitted then
+        job.trend = design.spec(fitted.design)
+    elseif fit.settings.reweighted then
+        job.rho = intensity.spec(rho)
+    end
+    if fit._search then
+        job.estimator = estimator_of(fit)
+    end
+    return core.estimate.bootstrap(job, sampler.seed), fitted and fitted.design
+end
+
+-- C's result with its `beta`; nil if the fit fails.
+local function marginal_fit(fit, X)
+    local sites, process = fit._design.sites, fit.model.gp
+    local problem <close> = latent.open(X, sites, process, design.spec(fit._design),
+        { dense = fit.settings.algebra == "dense", approximation = fit.settings.approximation })
+    local status, result = report.attempt(function()
+        local found = marginal.maximize(problem, fit._search, sites, latent.range_of(process))
+        found.beta = core.latent.likelihood(problem, api.merge(process, found.values)).beta
+        return found
+    end)
+    if status == "no_convergence" or status == "indefinite" then
+        return nil
+    elseif status ~= "ok" then
+        error(result, 0)
+    end
+    return result
+end
+
+local function marginal_row(fit, X)
+    local row, found = core.array.range(0, 0, COLUMN.trend - 1):totable(), #X >= 2 and marginal_fit(fit, X)
+    if not (found and found.settled) then
+        row[COLUMN.outcome] = OUTCOME.failed
+        return core.array.join { core.array.from(row), fit._beta * 0 }
+    end
+    row[COLUMN.outcome] = next(found.bound) and OUTCOME.at_bound or OUTCOME.done
+    for name, column in pairs(refit.columns(fit)) do
+        row[column] = found.values[name] or 0
+    end
+    return core.array.join { core.array.from(row), found.beta }
+end
+
+function refit.by_marginal_likelihood(fit, sampler, nsim)
+    local rows = {}
+    for i = 1, nsim do
+        core.runtime.progress("refitting", (i - 1) / nsim)
+        rows[i] = marginal_row(fit, sampler:draw(i))
+    end
+    core.runtime.progress("refitting", 1)
+    return core.array.join({ core.array.join(rows) }, nsim), fit._design
+end
+
+return refit

@@ -1,0 +1,54 @@
+-- An LGCP as the latent Gaussian model of src/latent: counts in the cells of a grid. A "problem" is C's handle.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local field = require "lincox.network.field"
+local grid = require "lincox.network.grid"
+local intensity = require "lincox.model.intensity"
+local spacing = require "lincox.gp.spacing"
+
+local latent = {
+    DENSE_SITES = 700, -- that are affordable, on top of one for each segment
+}
+
+local CELLS_IN_RANGE = 5
+local SPARSE_SITES, SPARSE_SITES_PER_SEGMENT = 20000, 4 -- the greater is affordable
+
+function latent.range_of(process)
+    return process:_distance_at(math.exp(-1))
+end
+
+-- "sparse" or "dense"
+function latent.algebra(net, process, options)
+    return core.latent.algebra(process, net._handle, options.dense)
+end
+
+function latent.sites(net, process, range, options)
+    if options.grid then
+        return grid.resolve(net, options.grid)
+    end
+    local most = latent.DENSE_SITES
+    if latent.algebra(net, process, options) == "sparse" then
+        most = math.max(SPARSE_SITES, SPARSE_SITES_PER_SEGMENT * net.nsegments)
+    end
+    return grid.build(net, { spacing = math.max(range / CELLS_IN_RANGE, net.length / most), centred = true })
+end
+
+-- `trend` holds the `terms` of a design, or an `offset`. The options are `dense` and `approximation`.
+function latent.open(X, sites, process, trend, options)
+    return core.latent.open(api.merge({ network = X.network._handle, grid = sites._grid, gp = process,
+        likelihood = "poisson", count = core.grid.count(sites._grid, X._places), exposure = sites.cell,
+        dense = options.dense, approximation = options.approximation }, trend))
+end
+
+-- The solved problem of a model whose intensity is known, and its sites.
+function latent.given_model(model, X, options)
+    local net, process = X.network, model.gp
+    local sites = spacing.check(process, latent.sites(net, process, latent.range_of(process), options))
+    local rho = field.new(sites, field.evaluate(intensity.on(net, model.rho, "rho"), sites, "rho"))
+    intensity.at_events(X, rho)
+    local problem = latent.open(X, sites, process, { offset = rho.value:map("log") }, options)
+    core.latent.likelihood(problem, process)
+    return problem, sites
+end
+
+return latent

@@ -1,0 +1,224 @@
+-- The class of networks.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local field = require "lincox.network.field"
+local findings = require "lincox.network.findings"
+local format = require "lincox.internal.format"
+local frame = require "lincox.internal.frame"
+local grid = require "lincox.network.grid"
+local read_points = require "lincox.network.read_points"
+local report = require "lincox.internal.report"
+local subset = require "lincox.network.subset"
+
+local network = {}
+
+---Straight segments, in the plane or in space, that meet at vertices.
+---@class Network
+---@field length number Its total length.
+---@field nvertices integer How many vertices it has.
+---@field nsegments integer How many segments.
+---@field ncomponents integer How many connected parts.
+---@field is_tree boolean Whether it is connected and has no loop.
+---@field is_forest boolean Whether it has no loop.
+---@field dimension integer 2 or 3.
+---@field unit? string The unit of length, if known.
+---@field crs? string The name of its coordinate system, if it has one.
+---@field report RepairReport What was done to its source.
+---@field attributes string[] The names of the segments' attributes.
+local Network = api.class("Network")
+
+-- The network of a drawing that needs no repair; `state` holds whatever else it is to know.
+function network.build(drawing, state)
+    local handle, facts = core.network.build(drawing)
+    state = api.merge({ dimension = drawing.z and 3 or 2 }, state, facts, { _handle = handle })
+    state.is_tree = facts.is_forest and facts.ncomponents == 1
+    state.crs = state._crs and state._crs.name
+    return api.new(Network, state)
+end
+
+---Gives an attribute of the segments: an array if it is numeric, and else a list.
+---```lua
+---local net = lc.network.new { vertices = { { 0, 0 }, { 1, 0 } }, edges = { { 1, 2, lanes = 3 } } }
+---print(net:attribute("lanes"))
+---```
+---@param name string Its name; case, spaces and punctuation do not matter.
+---@return Array|table
+function Network:attribute(name)
+    return frame.export((frame.get(self._attributes, name, "attribute")))
+end
+
+---Gives a segment as a table of its attributes, `seg`, `from`, `to`, `length`, `component` and the
+---coordinates `x0`, `y0`, `x1`, `y1` (and `z0`, `z1`) of its ends.
+---```lua
+---print(lc.data.simplenet():segment(1).length)
+---```
+---@param i count From 1 to `nsegments`.
+---@return table
+function Network:segment(i)
+    if i > self.nsegments then
+        report.fail("i must be from 1 to %d, got %d", self.nsegments, i)
+    end
+    local segment, drawing = frame.row(self._attributes, i), self._drawing
+    for _, name in ipairs { "from", "to", "component" } do
+        segment[name] = frame.value(drawing[name], i)
+    end
+    for _, axis in ipairs(self:_axes()) do
+        segment[axis .. "0"], segment[axis .. "1"] = drawing[axis][segment.from], drawing[axis][segment.to]
+    end
+    segment.seg, segment.length = self._ids and frame.value(self._ids, i) or i, drawing.length[i]
+    return segment
+end
+
+---@class PlacingOptions
+---@field crs? crs That of the coordinates. By default the file's own, or else the one in which the network
+---  was read; columns called lon and lat are WGS 84.
+---@field max_distance? nonnegative Leaves out events farther than this from the network, in its units.
+
+---@class ReadPointsOptions: PlacingOptions, TextOptions
+---@field layer? string Which layer, in a file with several of points.
+---@field where? string|table Keeps some events: an OGR SQL condition (GIS files only), or a filter as
+---  `Pattern:where` takes.
+---@field x? string The column of x or longitude, if it has an unusual name.
+---@field y? string Likewise of y or latitude.
+---@field z? string Likewise of z.
+---@field node? string Places the events by this column of node ids, even if there are coordinates.
+
+---Reads events from a CSV or GIS file and snaps them to the nearest place on the network. A CSV file
+---places them by `seg, tp`, `lon, lat`, `x, y[, z]`, WKT or `node_id`, and its other columns become marks.
+---```lua
+---local net = lc.network.read(lc.data.path("chicago"))
+---print(net:read_points(lc.data.path("chicago") .. "/points.csv", { x = "x", y = "y", max_distance = 10 }))
+---```
+---@param path path The file.
+---@param options? ReadPointsOptions
+---@return Pattern
+function Network:read_points(path, options)
+    return read_points.from_file(self, path, options)
+end
+
+---Makes a pattern from places, or from coordinates that are snapped to the network. Other entries
+---become marks.
+---```lua
+---local net = lc.data.simplenet()
+---print(net:points { { seg = 1, tp = 0.5, kind = "a" }, { seg = 2, tp = 0.1, kind = "b" } })
+---print(net:points({ x = { 0.3, 0.5 }, y = { 0.7, 0.4 } }, { max_distance = 0.2 }))
+---```
+---@param points table A list of points with `seg` and `tp`, with `x` and `y` (and `z`) in the network's
+---  coordinates, with `lon` and `lat`, or with `node`; or one table of such columns.
+---@param options? PlacingOptions
+---@return Pattern
+function Network:points(points, options)
+    return read_points.from_lua(self, points, options)
+end
+
+---Makes a grid: each vertex once, then evenly spaced sites inside the segments. A site's cell is the
+---part of the network nearest to it.
+---```lua
+---local sites = lc.data.chicago().network:grid { density = 0.02 }
+---print(#sites, sites.cell:sum())
+---```
+---@param options GridOptions
+---@return Pattern
+function Network:grid(options)
+    return grid.of_options(self, options)
+end
+
+---@class FieldOptions
+---@field grid? grid|Pattern The sites. By default one for each segment for an attribute, and
+---  otherwise a fine centred grid.
+---@field name? string For legends and files.
+
+---Makes a field from a number, a function of a place, a numeric attribute of the segments, another
+---field, or one value for each site.
+---```lua
+---local net = lc.data.chicago().network
+---local trend = net:field(function(place) return math.exp(-6.5 + 0.001 * place.y) end)
+---print(trend:integral())
+---```
+---@param source surface|string|numbers Where the values come from.
+---@param options? FieldOptions
+---@return Field
+function Network:field(source, options)
+    return field.of_source(self, source, options)
+end
+
+---Keeps the segments that pass a filter.
+---```lua
+---local net = lc.data.chicago().network
+---print(net:where(function(segment) return segment.length > 50 end))
+---```
+---@param filter table|function For each attribute a value, a list of values or a function of the value;
+---  or one function of the whole segment, as `Network:segment` gives it.
+---@return Network
+function Network:where(filter)
+    return network.build(subset.where(self, filter))
+end
+
+---Keeps the component of greatest length.
+---```lua
+---print(lc.data.chicago().network:clip { 0, 900, 500, 1300 }:largest_component())
+---```
+---@return Network
+function Network:largest_component()
+    return network.build(subset.largest_component(self))
+end
+
+---Keeps what lies in a box, cutting the segments that cross its sides.
+---```lua
+---print(lc.data.chicago().network:clip { 0, 900, 500, 1300 })
+---```
+---@param box numbers `{ xmin, ymin, xmax, ymax }` in the network's coordinates; or with z,
+---  `{ xmin, ymin, zmin, xmax, ymax, zmax }`.
+---@return Network
+function Network:clip(box)
+    return network.build(subset.clip(self, box))
+end
+
+function Network._lazy._grids()
+    return setmetatable({}, { __mode = "v" })
+end
+
+function Network._lazy._drawing(self)
+    return core.network.drawing(self._handle)
+end
+
+function Network._lazy.attributes(self)
+    return { table.unpack(self._attributes) }
+end
+
+function Network:_axes()
+    return { "x", "y", self.dimension == 3 and "z" or nil }
+end
+
+-- Raises unless `other` is this network or an exact copy; `what` is the thing that lives on it.
+function Network:_require_same(other, what)
+    if other._fingerprint ~= self._fingerprint then
+        report.fail("%s is on another network (%s, not %s)", what,
+            format.count(other.nsegments, "segment"), "this one of " .. format.number(self.nsegments))
+    end
+end
+
+function Network:_describe()
+    local kind = "network"
+    if self.is_forest then
+        kind = self.is_tree and "tree" or "forest"
+    end
+    local lines = {
+        ("%s%s of length %s: %s, %s, %s"):format(self.dimension == 3 and "3D " or "", kind,
+            format.length(self.length, self.unit), format.count(self.nsegments, "segment"),
+            format.count(self.nvertices, "vertex", "vertices"),
+            format.count(self.ncomponents, "component")),
+    }
+    if self.crs then
+        table.insert(lines, "  crs: " .. self.crs)
+    end
+    if findings.any(self.report) then
+        table.insert(lines, "  repair: " .. tostring(self.report))
+    end
+    if self.attributes[1] then
+        table.insert(lines, "  attributes: " .. table.concat(self.attributes, ", "))
+    end
+    return table.concat(lines, "\n")
+end
+
+return network

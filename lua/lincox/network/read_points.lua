@@ -1,0 +1,212 @@
+-- Reads events, from a file or from Lua, and finds out what places them.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local contract = require "lincox.internal.contract"
+local crs = require "lincox.io.crs"
+local format = require "lincox.internal.format"
+local frame = require "lincox.internal.frame"
+local numbering = require "lincox.network.numbering"
+local placing = require "lincox.network.placing"
+local report = require "lincox.internal.report"
+local sheet = require "lincox.io.sheet"
+
+local read_points = {}
+
+local function present(column)
+    if frame.is_numeric(column) then
+        return column:_finite()
+    end
+    local _, codes = frame.levels(column)
+    return codes:_with("min", 1)
+end
+
+-- Takes the points in `given` to the network's coordinates, from `declared` or else from the
+-- system that the network was read in.
+local function project(net, given, declared)
+    local from = crs.describe(declared)
+    if net._crs and declared ~= "none" then
+        return crs.transform(given, from and from.wkt or net._crs.source, net._crs.works)
+    elseif not net._crs and from and from.is_angular and crs.looks_like_degrees(given)
+        and not crs.within_degrees(net._drawing) then
+        report.fail("the events are in longitude and latitude, but the network has no coordinate system to "
+            .. "convert them to; read it with crs")
+    end
+    return given
+end
+
+-- The events' coordinates, if the sheet has them: as given, and in the network's system.
+local function coordinates(net, t, options)
+    local given, declared = t.points, options.crs or t.crs
+    local x, y = t:find("x", options.x), t:find("y", options.y)
+    local lon, lat = t:find("lon"), t:find("lat")
+    local by_name = options.x or options.y or (options.crs and not (crs.describe(options.crs) or {}).is_angular)
+    if given and not (options.x or options.y) then
+        x, y = nil, nil
+    elseif lon and lat and not (x and y and (by_name or not net._crs)) then
+        x, y, declared = lon, lat, options.crs or crs.LON_LAT
+    elseif x and y then
+        declared = options.crs or t.plain_crs
+        if not declared and net._crs and x == lon and y == lat then
+            declared = crs.LON_LAT
+        end
+    elseif t:find("wkt") and not (t:find("seg") and t:find("tp")) then
+        given = t:shapes(t:find("wkt"), false)
+        t:repeat_rows(given.feature)
+    else
+        return nil
+    end
+    if x and y then
+        given = { x = t:numbers(x), y = t:numbers(y) }
+        if net.dimension == 3 then
+            local z = t:find("z", options.z)
+            given.z = z and t:numbers(z)
+        end
+    elseif net.dimension == 2 then
+        given = { x = given.x, y = given.y }
+    end
+    return given, project(net, given, declared)
+end
+
+local function by_coordinates(net, t, given, points, options)
+    if net.dimension == 3 and not given.z then
+        t:lacks("z as well, since the network is in 3D")
+    end
+    local known = (given.x + given.y + (given.z or 0)):_finite()
+    local found = placing.snap(net, points, known, options.max_distance)
+    found.given = { { "x", given.x }, { "y", given.y }, { "z", given.z } }
+    return found
+end
+
+-- Returns nil and a message if a reference is wrong.
+local function by_reference(net, t)
+    local names, tp = t:ids(t:find("seg")), t:numbers(t:find("tp"))
+    local given = t.strict and core.array.range(1, 1, #tp) or present(names) * tp:_finite()
+    local bad = (tp:_with("<=", 1) * core.array.combine(0, "<=", tp) + 1 - given):_first_false()
+    if bad then
+        return nil, ("%s: tp must be from 0 to 1, got %s"):format(t:where(bad), format.number(tp[bad]))
+    end
+    local seg, along, known = numbering.resolve(net, names, core.array.choose(given, tp, 0))
+    bad = (known + 1 - given):_first_false()
+    if bad then
+        return nil, ("%s: there is no segment %s"):format(t:where(bad), frame.value(names, bad))
+    end
+    return { seg = seg * given, tp = along, missing = 1 - given, given = { { "seg", names }, { "tp", tp } } }
+end
+
+local function by_node(net, t, column)
+    if not net._nodes then
+        report.fail("events can be given by node only on a network that was read from SWC or from vertices")
+    end
+    local names = t:ids(column)
+    local node, given = frame.match(net._nodes.ids, #net._nodes.vertex, names), present(names)
+    local bad = (node + 1 - given):_first_false()
+    if bad then
+        report.fail("%s: the network has no node %s", t:where(bad), frame.value(names, bad))
+    end
+    t.used[column] = nil
+    local vertex, places = net._nodes.vertex:_take_or(node, 0), core.network.vertex_places(net._handle)
+    return { seg = places.seg:_take_or(vertex, 0), tp = places.tp:_take_or(vertex, 0), missing = 1 - given }
+end
+
+-- Whether the references lead to the coordinates; they do not if they are another network's.
+local function agree(net, found, points)
+    local at = core.network.locate(net._handle, { seg = found.seg:_with("max", 1), tp = found.tp })
+    local gap = ((at.x - points.x) ^ 2 + (at.y - points.y) ^ 2):map("sqrt") * found.seg:_with("min", 1)
+    local lacking = found.missing * points.x:_finite()
+    return not (select(2, core.array.limits(gap, true)) > 1e-3 * placing.diagonal(net)) and lacking:sum() == 0
+end
+
+local function find_places(net, t, options)
+    if options.node then
+        return by_node(net, t, t:find("node", options.node))
+    end
+    local given, points = coordinates(net, t, options)
+    if t:find("seg") and t:find("tp") and not (options.x or options.y) then
+        local found, problem = by_reference(net, t)
+        if found and (not points or agree(net, found, points)) then
+            return found
+        elseif not points then
+            report.fail("%s", problem)
+        end
+        t.used[t:find("seg")], t.used[t:find("tp")] = nil, nil
+        report.warn("seg and tp in %s do not lead to its coordinates on this network, so the coordinates were used",
+            t.path)
+    end
+    if t:find("node") and not (given and (given.z or net.dimension == 2)) then
+        return by_node(net, t, t:find("node"))
+    elseif not given then
+        t:lacks("the columns x and y, lon and lat, seg and tp, or node_id (or name them with the options x, y "
+            .. "and node)")
+    end
+    return by_coordinates(net, t, given, points, options)
+end
+
+function read_points.from_file(net, path, options)
+    local kind = sheet.format_of(path)
+    sheet.check_gis_options(kind, options)
+    local t
+    if kind == "gis" then
+        local sql = type(options.where) == "string" and options.where or nil
+        local shapes, attributes = core.gis.read { path = path, layer = options.layer, where = sql }
+        t = sheet.from(api.merge(attributes, { points = shapes, crs = shapes.crs }), path)
+        t:repeat_rows(shapes.feature)
+    else
+        t = sheet.read(path, options, { "x", "y", "z", "lon", "lat", "seg", "tp", "node", "wkt" })
+    end
+    if type(options.where) == "table" then
+        local kept = frame.select(t:rest {}, t.nrows, options.where, nil, "column")
+        t:repeat_rows(kept)
+        t.points = t.points and { x = t.points.x:take(kept), y = t.points.y:take(kept), z = t.points.z:take(kept) }
+    end
+    return placing.finish(net, t, find_places(net, t, options))
+end
+
+-- The columns of a list of points, or of a table of columns.
+local function columns_of(points)
+    local columns, n = {}, #points
+    for i, point in ipairs(points) do
+        if type(point) ~= "table" or api.class_of(point) or rawget(point, 1) then
+            report.fail("points[%d] must be like { seg = 1, tp = 0.5 } or { x = 1, y = 2 }", i)
+        end
+        for name, value in pairs(point) do
+            columns[name] = columns[name] or {}
+            columns[name][i] = value
+        end
+    end
+    if n > 0 then
+        return columns, n
+    end
+    for name, column in pairs(points) do
+        columns[name] = contract.check(column, "Array|table", tostring(name))
+        if n > 0 and #column ~= n then
+            report.fail("the columns differ in length: %d and %d", n, #column)
+        end
+        n = #column
+    end
+    return columns, n
+end
+
+function read_points.from_lua(net, points, options)
+    local columns, n = columns_of(points)
+    if next(columns) == nil then
+        columns = { seg = {}, tp = {} }
+    end
+    local t = { nrows = n, strict = true, plain_crs = "none" }
+    for j, name in ipairs(format.sorted_keys(columns)) do
+        local column = columns[name]
+        contract.check(name, "string", "the name of a mark")
+        if not api.class_of(column) then
+            for i = 1, n do
+                if column[i] ~= nil and type(column[i]) ~= "number" then
+                    contract.check(column[i], "number|string|boolean", ("%s of point %d"):format(name, i))
+                end
+            end
+            column = frame.column(column, n)
+        end
+        t[j] = frame.is_numeric(column) and { name = name, numbers = column } or { name = name, values = column }
+    end
+    t = sheet.from(t, "points")
+    return placing.finish(net, t, find_places(net, t, options))
+end
+
+return read_points

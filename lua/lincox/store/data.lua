@@ -1,0 +1,184 @@
+-- The saved forms of networks, what lies on them, and tables; see store/schema.lua.
+local api = require "lincox.internal.api"
+local columns = require "lincox.store.columns"
+local design = require "lincox.estimate.design"
+local field = require "lincox.network.field"
+local findings = require "lincox.network.findings"
+local grid = require "lincox.network.grid"
+local heat = require "lincox.estimate.heat"
+local network = require "lincox.network.network"
+local palm = require "lincox.model.palm"
+local pattern = require "lincox.network.pattern"
+local rows = require "lincox.rows"
+local trend = require "lincox.estimate.trend"
+
+local pick = api.pick
+
+---@class SavedCrs
+---@field works string
+---@field source string
+---@field name string
+---@field unit? string
+---@field source_is_angular? boolean
+
+---@class SavedNetwork
+---@field x Array
+---@field y Array
+---@field z? Array
+---@field from Array
+---@field to Array
+---@field attributes SavedColumn[]
+---@field ids? Array|table
+---@field last_id? integer
+---@field unit? string
+---@field crs? SavedCrs
+---@field report table
+local Network = { is_shared = true, is_only_a_part = true }
+
+function Network.save(net)
+    return api.merge(pick(net._drawing, net:_axes()), pick(net._drawing, { "from", "to" }), {
+        attributes = columns.save_frame(net._attributes), ids = net._ids and columns.save(net._ids),
+        last_id = net._last_id, unit = net.unit, crs = net._crs, report = api.merge(net.report) })
+end
+
+function Network.restore(saved)
+    return network.build(saved, { _attributes = columns.restore_frame(saved.attributes),
+        _ids = saved.ids and columns.restore(saved.ids), _last_id = saved.last_id, unit = saved.unit, _crs = saved.crs,
+        report = findings.report(saved.report) })
+end
+
+---@class SavedGrid: GridOptions
+---@field least? count
+
+---@class SavedPattern
+---@field network Network
+---@field grid? SavedGrid For the sites of a grid, in place of the rest.
+---@field seg? Array By position among the network's segments.
+---@field tp? Array
+---@field marks? SavedColumn[]
+local Pattern = { is_shared = true, is_only_a_part = true }
+
+function Pattern.save(X)
+    if X._spec then
+        return { network = X.network, grid = X._spec }
+    end
+    return { network = X.network, seg = X._places.seg, tp = X.tp, marks = columns.save_frame(X._marks) }
+end
+
+function Pattern.restore(saved)
+    if saved.grid then
+        return grid.build(saved.network, saved.grid)
+    end
+    return pattern.new(saved.network, pick(saved, { "seg", "tp" }), { _marks = columns.restore_frame(saved.marks) })
+end
+
+---@class SavedCovariate
+---@field name string
+---@field attribute? string
+---@field values? Array|table At the sites, if it is no attribute.
+---@field levels? table
+
+---@class SavedDesign
+---@field sites Pattern
+---@field degree integer
+---@field origin? Array
+---@field covariates SavedCovariate[]
+---@field to_user? Array
+local Design = { is_shared = true, is_only_a_part = true }
+
+local function with_values(covariates, convert)
+    local list = {}
+    for k, covariate in ipairs(covariates) do
+        list[k] = api.merge(covariate, { values = covariate.values and convert(covariate.values) })
+    end
+    return list
+end
+
+function Design.save(d)
+    return api.merge(d.recipe, { sites = d.sites, covariates = with_values(d.recipe.covariates, columns.save) })
+end
+
+function Design.restore(saved)
+    local recipe = pick(saved, { "degree", "origin", "to_user" })
+    recipe.covariates = with_values(saved.covariates, columns.restore)
+    return design.of_recipe(saved.sites, recipe)
+end
+
+---@class SavedTrend
+---@field design table
+---@field beta Array
+---@field covariance? Array
+
+---@class SavedPalm
+---@field rho intensity
+---@field gp Process
+---@field points Pattern
+
+---@class SavedKernel
+---@field seg Array
+---@field tp Array
+---@field weights? Array
+
+---@class SavedField
+---@field sites Pattern
+---@field name string
+---@field value? Array Unless it follows from one of the next two.
+---@field trend? SavedTrend
+---@field palm? SavedPalm
+---@field kernel? SavedKernel The events of a density.
+---@field smooth? boolean
+---@field bandwidth? positive
+---@field method? string
+---@field exact? boolean
+---@field seed? integer
+local Field = { is_shared = true }
+
+local FIELD_FACTS = { "name", "bandwidth", "method", "exact", "seed" }
+
+function Field.save(f)
+    local saved = api.merge(pick(f, FIELD_FACTS), { sites = f.sites, smooth = f._smooth, trend = f._trend })
+    if f._formula then
+        saved.palm = pick(f._formula, { "rho", "gp", "points" })
+    elseif not f._trend then
+        saved.value = f.value
+    end
+    if f._kernel then
+        saved.kernel = api.merge(f._kernel.places, { weights = f._kernel.weights })
+    end
+    return saved
+end
+
+function Field.restore(saved)
+    local state = api.merge(pick(saved, FIELD_FACTS), { _smooth = saved.smooth })
+    if saved.trend then
+        assert(#saved.trend.beta == #saved.trend.design.names, "a trend's coefficients do not match its terms")
+        return trend.intensity(saved.trend, state)
+    elseif saved.palm then
+        return palm.intensity(saved.palm.rho, saved.palm.gp, saved.palm.points, saved.sites)
+    end
+    assert(saved.value and #saved.value == #saved.sites, "a field's values do not match its sites")
+    if saved.kernel then
+        local kernel = { places = pick(saved.kernel, { "seg", "tp" }), weights = saved.kernel.weights }
+        return heat.field(saved.sites, saved.value, kernel, state)
+    end
+    return field.new(saved.sites, saved.value, state)
+end
+
+---@class SavedRows
+---@field n integer
+---@field columns SavedColumn[]
+---@field factors? string[]
+---@field failed? integer
+---@field stale? integer
+local Rows = {}
+
+function Rows.save(t)
+    return { n = #t, columns = columns.save_frame(t._frame), factors = t._factors, failed = t.failed, stale = t.stale }
+end
+
+function Rows.restore(saved)
+    return rows.new(columns.restore_frame(saved.columns), saved.n,
+        { _factors = saved.factors, failed = saved.failed, stale = saved.stale })
+end
+
+return { Network = Network, Pattern = Pattern, Design = Design, Field = Field, Rows = Rows }

@@ -1,0 +1,162 @@
+#include "base/minimize.h"
+
+#include "base/vector.h"
+
+#include <gsl/gsl_multimin.h>
+#include <math.h>
+#include <string.h>
+
+enum { MOST_ITERATIONS = 3000, MOST_DESCENTS = 4, IDLE_ITERATIONS = 25 };
+static const double HOPELESS = 1e300; /* the simplex needs finite values */
+static const double SCAN_STEP = 1.4;
+static const double FIRST_SIMPLEX = 0.7, LATER_SIMPLEX = 0.05;
+static const double ROUGH_SIMPLEX = 5e-3, FINE_SIMPLEX = 1e-6; /* the sizes at which it stops */
+static const double NEAR_BOUND = 1e-2, FAR_FROM_BOUND = 3;
+
+typedef struct Search {
+    Context *cx;
+    const Minimization *problem;
+    Minimum *best;
+    double *trial, *inside, *steps; /* workspaces */
+    Status status;                  /* the first failure of the objective */
+} Search;
+
+static double clamp(const Variable *variable, double x)
+{
+    return MAX(variable->low, MIN(x, variable->high));
+}
+
+static double minus_log_prior(Prior prior, double x)
+{
+    return prior.rate > 0 ? prior.rate * exp(prior.power * x) - prior.power * x : 0;
+}
+
+/* Outside the box, the value at its edge plus a penalty that leads back. */
+static double evaluate(Search *s, const double *x)
+{
+    const Minimization *problem = s->problem;
+    double value = HOPELESS, outside = 0, priors = 0;
+    for (int k = 0; k < problem->n; k++) {
+        s->inside[k] = clamp(&problem->variables[k], x[k]);
+        outside += fabs(x[k] - s->inside[k]);
+        priors += minus_log_prior(problem->variables[k].prior, s->inside[k]);
+    }
+    if (s->status == STATUS_OK)
+        s->status = context_poll(s->cx);
+    if (s->status == STATUS_OK)
+        s->status = problem->evaluate(s->cx, problem->data, s->inside, &value);
+    value += priors;
+    value += 1e-3 * fabs(value) * outside;
+    return fabs(value) < HOPELESS ? value : HOPELESS;
+}
+
+static double evaluate_for_gsl(const gsl_vector *x, void *search)
+{
+    Search *s = search;
+    for (size_t k = 0; k < x->size; k++)
+        s->trial[k] = gsl_vector_get(x, k);
+    return evaluate(s, s->trial);
+}
+
+static void accept_trial(Search *s, double value)
+{
+    s->best->value = value;
+    for (int k = 0; k < s->problem->n; k++)
+        s->best->x[k] = clamp(&s->problem->variables[k], s->trial[k]);
+}
+
+/* The best point of a lattice around the start. */
+static void scan(Search *s)
+{
+    const Minimization *problem = s->problem;
+    int npoints = 1;
+    for (int k = 0; k < problem->n; k++)
+        npoints *= 2 * problem->variables[k].scan + 1;
+    for (int point = 0; point < npoints; point++) {
+        for (int k = 0, rest = point; k < problem->n; k++) {
+            const Variable *variable = &problem->variables[k];
+            int side = 2 * variable->scan + 1, offset = rest % side - variable->scan;
+            s->trial[k] = clamp(variable, variable->start + SCAN_STEP * offset);
+            rest /= side;
+        }
+        if (problem->amend_start)
+            problem->amend_start(problem->data, s->trial);
+        double value = evaluate(s, s->trial);
+        if (value < s->best->value)
+            accept_trial(s, value);
+    }
+}
+
+/* Says whether the simplex shrank to a point or lay on level ground. */
+static bool descend(Search *s, double first_size)
+{
+    const int n = s->problem->n;
+    gsl_multimin_fminimizer *simplex =
+        gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, n);
+    if (!simplex) {
+        s->status = FAIL(s->cx, STATUS_NO_MEMORY, "not enough memory");
+        return false;
+    }
+    vector_fill(s->steps, n, first_size);
+    gsl_vector_view start = gsl_vector_view_array(s->best->x, n);
+    gsl_vector_view steps = gsl_vector_view_array(s->steps, n);
+    gsl_multimin_function f = {evaluate_for_gsl, n, s};
+    const double last_size = s->problem->costly ? ROUGH_SIMPLEX : FINE_SIMPLEX;
+    bool settled = false;
+    int failed = gsl_multimin_fminimizer_set(simplex, &f, &start.vector, &steps.vector), idle = 0;
+    for (int i = 0; i < MOST_ITERATIONS && !failed && !settled && s->status == STATUS_OK; i++) {
+        failed = gsl_multimin_fminimizer_iterate(simplex);
+        idle = simplex->fval < s->best->value - 1e-12 * fabs(s->best->value) ? 0 : idle + 1;
+        if (!failed && simplex->fval < s->best->value) {
+            memcpy(s->trial, simplex->x->data, n * sizeof *s->trial);
+            accept_trial(s, simplex->fval);
+        }
+        settled = simplex->size < last_size || idle > IDLE_ITERATIONS * n;
+    }
+    gsl_multimin_fminimizer_free(simplex);
+    return settled;
+}
+
+/* An objective that levels off towards a bound would stop the simplex at an arbitrary value. */
+static void try_bounds(Search *s)
+{
+    const double *best = s->best->x;
+    for (int k = 0; k < s->problem->n; k++) {
+        const Variable *variable = &s->problem->variables[k];
+        memcpy(s->trial, best, s->problem->n * sizeof *best);
+        s->trial[k] = best[k] > variable->start ? variable->high : variable->low;
+        if (s->problem->costly && fabs(s->trial[k] - best[k]) > FAR_FROM_BOUND)
+            continue;
+        double value = evaluate(s, s->trial);
+        if (value <= s->best->value + 1e-9 * fabs(s->best->value))
+            accept_trial(s, value);
+    }
+}
+
+Status minimize(Context *cx, const Minimization *problem, Minimum *out)
+{
+    SCOPED_ARENA(scratch);
+    const size_t n = problem->n;
+    double *work = NEW(&scratch, double, 3 * n);
+    TRY(arena_check(cx, &scratch));
+    Search s = {cx, problem, out, work, work + n, work + 2 * n};
+    *out = (Minimum){out->x, INFINITY, .settled = true};
+    scan(&s);
+    /* A simplex can collapse short of the minimum, so another follows until that gains nothing. */
+    for (int k = 0; n > 0 && k < (problem->costly ? 1 : MOST_DESCENTS); k++) {
+        double before = out->value;
+        out->settled = descend(&s, k == 0 ? FIRST_SIMPLEX : LATER_SIMPLEX);
+        try_bounds(&s);
+        if (k > 0 && before - out->value <= 1e-8 * fabs(before))
+            break;
+    }
+    out->value = evaluate(&s, out->x); /* which leaves the caller's own state at the minimum */
+    if (out->value == HOPELESS)
+        out->value = INFINITY;
+    return s.status;
+}
+
+int variable_at_bound(const Variable *variable, double x)
+{
+    return (x > variable->high - NEAR_BOUND) - (x < variable->low + NEAR_BOUND);
+}

@@ -1,0 +1,41 @@
+/* Minimizes a function of any number of named variables, each within bounds and perhaps with a
+ * prior. The variables should be of order 1, as logarithms are. */
+#pragma once
+
+#include "base/arena.h"
+
+/* An exponential prior, with this rate, on exp(power x). Penalized-complexity priors have that form
+ * (Simpson and others, 2017). A rate of 0 is no prior. */
+typedef struct Prior {
+    double power, rate;
+} Prior;
+
+typedef struct Variable {
+    const char *name;
+    double low, high, start;
+    int scan; /* how many steps on each side of the start to try first */
+    Prior prior;
+} Variable;
+
+typedef struct Minimization {
+    const Variable *variables;
+    int n;
+    /* x lies within the bounds. A value that is not finite marks a bad place. */
+    Status (*evaluate)(Context *cx, void *data, const double *x, double *value);
+    /* Optional. Moves each point of the scan before it is tried. */
+    void (*amend_start)(void *data, double *x);
+    void *data;
+    bool costly; /* stop at two digits */
+} Minimization;
+
+typedef struct Minimum {
+    double *x;    /* the caller provides it */
+    double value; /* less the logarithms of the priors; INFINITY if every place tried was bad */
+    bool settled;
+} Minimum;
+
+/* A scan picks the start, and GSL's simplex of Nelder and Mead does the rest. */
+Status minimize(Context *cx, const Minimization *problem, Minimum *out);
+
+/* -1 or 1 if x has run to the variable's lower or upper bound, and otherwise 0. */
+int variable_at_bound(const Variable *variable, double x);

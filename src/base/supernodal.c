@@ -1,0 +1,303 @@
+/* CHOLMOD's supernodal Cholesky factorization P A P' = L L', as a form of sparse matrix.
+ *
+ * A supernode is a run of columns of L that share their rows, stored as one dense block. CHOLMOD
+ * lays the blocks out and fills them, but in memory of our arena, so a factor needs no destructor.
+ */
+#include "base/sparse.h"
+
+#include "base/ordering.h"
+#include "base/sort.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <string.h>
+
+typedef struct Supernodal {
+    cholmod_factor factor;
+    cholmod_sparse lower; /* the lower triangle of P A P' */
+    Index *position;      /* the column of each node */
+    Index *block_of;      /* the supernode of each column */
+    Index nlinks;
+    Index *entry;   /* of each link, in `lower` */
+    size_t *stored; /* and among the numbers of the factor */
+} Supernodal;
+
+typedef struct Block {
+    Index first, width; /* its columns */
+    Index height;
+    const int *rows; /* ascending, beginning with its own columns */
+    size_t offset;   /* of its numbers, which are stored by columns */
+} Block;
+
+static Block block_at(const Supernodal *s, Index k)
+{
+    const int *first = s->factor.super, *row_start = s->factor.pi, *offset = s->factor.px;
+    return (Block){first[k], first[k + 1] - first[k], row_start[k + 1] - row_start[k],
+                   (const int *)s->factor.s + row_start[k], offset[k]};
+}
+
+/* Where L[row][column] is stored. */
+static size_t locate(const Supernodal *s, Index row, Index column)
+{
+    Block b = block_at(s, s->block_of[column]);
+    Index low = 0, high = b.height - 1;
+    while (low < high) {
+        Index middle = (low + high) / 2;
+        if (b.rows[middle] < row)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return b.offset + (size_t)(column - b.first) * b.height + low;
+}
+
+static Status cholmod_outcome(Context *cx, int status)
+{
+    if (status == CHOLMOD_NOT_POSDEF)
+        return FAIL(cx, STATUS_INDEFINITE, "the sparse matrix is numerically singular");
+    if (status == CHOLMOD_TOO_LARGE)
+        return FAIL(cx, STATUS_LIMIT, "the sparse factor is too large; use a coarser grid");
+    if (status < CHOLMOD_OK)
+        return FAIL(cx, STATUS_NO_MEMORY, "not enough memory");
+    return STATUS_OK;
+}
+
+static int *copy_indices(Arena *arena, const void *indices, size_t n)
+{
+    int *copy = NEW(arena, int, n);
+    return copy ? memcpy(copy, indices, n * sizeof *copy) : NULL;
+}
+
+/* A copy of a symbolic factor, with room for the numbers. */
+static cholmod_factor copy_factor(Arena *arena, const cholmod_factor *symbolic)
+{
+    cholmod_factor copy = *symbolic;
+    copy.Perm = copy_indices(arena, copy.Perm, copy.n);
+    copy.ColCount = copy_indices(arena, copy.ColCount, copy.n);
+    copy.super = copy_indices(arena, copy.super, copy.nsuper + 1);
+    copy.pi = copy_indices(arena, copy.pi, copy.nsuper + 1);
+    copy.px = copy_indices(arena, copy.px, copy.nsuper + 1);
+    copy.s = copy_indices(arena, copy.s, copy.ssize);
+    copy.x = NEW(arena, double, copy.xsize);
+    copy.xtype = CHOLMOD_REAL;
+    return copy;
+}
+
+static Status lay_out_factor(Context *cx, Arena *arena, const SparseMatrix *a, Supernodal *s)
+{
+    cholmod_common common;
+    ordering_start(&common, CHOLMOD_SUPERNODAL);
+    cholmod_factor *symbolic = ordering_analyse(a->n, a->links, a->nlinks, &common);
+    if (symbolic)
+        s->factor = copy_factor(arena, symbolic);
+    int status = common.status;
+    cholmod_free_factor(&symbolic, &common);
+    cholmod_finish(&common);
+    TRY(cholmod_outcome(cx, status));
+    return arena_check(cx, arena);
+}
+
+/* Each column has its diagonal first, and then one entry for each row that a link reaches. */
+static Status lay_out_matrix(Context *cx, Arena *arena, const SparseMatrix *a, Supernodal *s)
+{
+    SCOPED_ARENA(scratch);
+    const size_t most = (size_t)a->n + a->nlinks;
+    Index *column = NEW(&scratch, Index, a->nlinks), *by_column = NEW(&scratch, Index, a->nlinks);
+    Index *first = NEW(&scratch, Index, a->n + 1), *seen = NEW_ZEROED(&scratch, Index, a->n);
+    int *start = NEW(arena, int, a->n + 1), *rows = NEW(arena, int, most);
+    s->lower = (cholmod_sparse){.nrow = a->n,
+                                .ncol = a->n,
+                                .nzmax = most,
+                                .p = start,
+                                .i = rows,
+                                .x = NEW(arena, double, most),
+                                .stype = -1,
+                                .itype = CHOLMOD_INT,
+                                .xtype = CHOLMOD_REAL,
+                                .dtype = CHOLMOD_DOUBLE,
+                                .packed = true};
+    TRY(arena_check(cx, &scratch));
+    TRY(arena_check(cx, arena));
+    for (Index k = 0; k < a->nlinks; k++)
+        column[k] = MIN(s->position[a->links[k].from], s->position[a->links[k].to]);
+    sort_groups(column, a->nlinks, a->n, first, by_column);
+
+    Index count = 0;
+    for (Index j = 0; j < a->n; j++) {
+        start[j] = count;
+        rows[count++] = j;
+        for (Index at = first[j]; at < first[j + 1]; at++) {
+            Index k = by_column[at];
+            Index row = MAX(s->position[a->links[k].from], s->position[a->links[k].to]);
+            if (seen[row] <= start[j]) {
+                seen[row] = count;
+                rows[count++] = row;
+            }
+            s->entry[k] = seen[row];
+            s->stored[k] = locate(s, row, j);
+        }
+    }
+    start[a->n] = count;
+    return STATUS_OK;
+}
+
+static Status analyse(Context *cx, Arena *arena, const SparseMatrix *a, void **factor)
+{
+    Supernodal *s = *factor = NEW(arena, Supernodal, 1);
+    TRY(arena_check(cx, arena));
+    *s = (Supernodal){.position = NEW(arena, Index, a->n),
+                      .block_of = NEW(arena, Index, a->n),
+                      .nlinks = a->nlinks,
+                      .entry = NEW(arena, Index, a->nlinks),
+                      .stored = NEW(arena, size_t, a->nlinks)};
+    TRY(lay_out_factor(cx, arena, a, s));
+    for (Index j = 0; j < a->n; j++)
+        s->position[((int *)s->factor.Perm)[j]] = j;
+    for (Index k = 0; k < (Index)s->factor.nsuper; k++) {
+        Block b = block_at(s, k);
+        for (Index j = b.first; j < b.first + b.width; j++)
+            s->block_of[j] = k;
+    }
+    return lay_out_matrix(cx, arena, a, s);
+}
+
+static Status factorize(Context *cx, void *factor, const SparseMatrix *a)
+{
+    Supernodal *s = factor;
+    const int *start = s->lower.p;
+    double *entries = s->lower.x;
+    vector_fill(entries, start[a->n], 0);
+    for (Index v = 0; v < a->n; v++)
+        entries[start[s->position[v]]] = a->by_node[v];
+    for (Index k = 0; k < a->nlinks; k++)
+        entries[s->entry[k]] += a->by_link[k];
+
+    cholmod_common common;
+    ordering_start(&common, CHOLMOD_SUPERNODAL);
+    cholmod_super_numeric(&s->lower, NULL, (double[2]){0}, &s->factor, &common);
+    int status = common.status;
+    cholmod_finish(&common);
+    TRY(cholmod_outcome(cx, status));
+    return context_poll(cx);
+}
+
+static double log_determinant(const void *factor)
+{
+    const Supernodal *s = factor;
+    long double sum = 0;
+    for (Index k = 0; k < (Index)s->factor.nsuper; k++) {
+        Block b = block_at(s, k);
+        const double *numbers = (const double *)s->factor.x + b.offset;
+        for (size_t j = 0; j < (size_t)b.width; j++)
+            sum += 2 * log(numbers[j * b.height + j]);
+    }
+    return (double)sum;
+}
+
+/* x := L^-1 x, by column */
+static void sweep_forward(const Supernodal *s, double *x)
+{
+    for (Index k = 0; k < (Index)s->factor.nsuper; k++) {
+        Block b = block_at(s, k);
+        const double *column = (const double *)s->factor.x + b.offset;
+        for (Index j = 0; j < b.width; j++, column += b.height) {
+            double own = x[b.first + j] /= column[j];
+            for (Index i = j + 1; i < b.height; i++)
+                x[b.rows[i]] -= column[i] * own;
+        }
+    }
+}
+
+/* x := L'^-1 x, by column; and the result by node in `out` */
+static void sweep_back(const Supernodal *s, double *x, double *out)
+{
+    for (Index k = (Index)s->factor.nsuper - 1; k >= 0; k--) {
+        Block b = block_at(s, k);
+        for (Index j = b.width - 1; j >= 0; j--) {
+            const double *column = (const double *)s->factor.x + b.offset + (size_t)j * b.height;
+            double sum = x[b.first + j];
+            for (Index i = j + 1; i < b.height; i++)
+                sum -= column[i] * x[b.rows[i]];
+            x[b.first + j] = sum / column[j];
+        }
+    }
+    for (size_t v = 0; v < s->factor.n; v++)
+        out[v] = x[s->position[v]];
+}
+
+static void solve(const void *factor, double *x, double *spare)
+{
+    const Supernodal *s = factor;
+    for (size_t v = 0; v < s->factor.n; v++)
+        spare[s->position[v]] = x[v];
+    sweep_forward(s, spare);
+    sweep_back(s, spare, x);
+}
+
+static void colour(const void *factor, double *normals, double *draw)
+{
+    sweep_back(factor, normals, draw);
+}
+
+/* Copies the inverse among n rows into a lower triangle. Each column of it holds the later rows. */
+static void gather_inverse(const Supernodal *s, const double *inverse, const int *rows, Index n,
+                           double *out)
+{
+    for (Index j = 0; j < n; j++) {
+        Block b = block_at(s, s->block_of[rows[j]]);
+        Index at = rows[j] - b.first;
+        const double *column = inverse + b.offset + (size_t)at * b.height;
+        for (Index i = j; i < n; i++) {
+            while (b.rows[at] != rows[i])
+                at++;
+            out[(size_t)j * n + i] = column[at];
+        }
+    }
+}
+
+/* Takahashi's equations, a block at a time. With D the block's own rows of L, B those below, and
+ * Z the inverse among the latter: below the diagonal it is -Z B D^-1, and on it
+ * (D D')^-1 + (B D^-1)' Z B D^-1. `ratio` and `among` are workspaces. */
+static void invert_block(const Supernodal *s, Block b, double *inverse, double *ratio,
+                         double *among)
+{
+    const Index below = b.height - b.width;
+    const size_t size = (size_t)b.height * b.width * sizeof *inverse;
+    double *own = memcpy(inverse + b.offset, (const double *)s->factor.x + b.offset, size);
+    memcpy(ratio, own, size);
+    LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', b.width, own, b.height);
+    if (below == 0)
+        return;
+    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, below, b.width,
+                1, ratio, b.height, ratio + b.width, b.height);
+    gather_inverse(s, inverse, b.rows + b.width, below, among);
+    cblas_dsymm(CblasColMajor, CblasLeft, CblasLower, below, b.width, -1, among, below,
+                ratio + b.width, b.height, 0, own + b.width, b.height);
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, b.width, b.width, below, -1,
+                ratio + b.width, b.height, own + b.width, b.height, 1, own, b.height);
+}
+
+static Status invert(Context *cx, const void *factor, double *diagonal, double *across)
+{
+    SCOPED_ARENA(scratch);
+    const Supernodal *s = factor;
+    size_t largest = 0;
+    for (Index k = 0; k < (Index)s->factor.nsuper; k++)
+        largest = MAX(largest, (size_t)block_at(s, k).height * block_at(s, k).width);
+    double *inverse = NEW(&scratch, double, s->factor.xsize);
+    double *ratio = NEW(&scratch, double, largest);
+    double *among = NEW(&scratch, double, s->factor.maxesize * s->factor.maxesize);
+    TRY(arena_check(cx, &scratch));
+    for (Index k = (Index)s->factor.nsuper - 1; k >= 0; k--) {
+        TRY(context_poll(cx));
+        invert_block(s, block_at(s, k), inverse, ratio, among);
+    }
+    for (size_t v = 0; v < s->factor.n; v++)
+        diagonal[v] = inverse[locate(s, s->position[v], s->position[v])];
+    for (Index k = 0; across && k < s->nlinks; k++)
+        across[k] = inverse[s->stored[k]];
+    return STATUS_OK;
+}
+
+const SparseForm SPARSE_SUPERNODAL = {analyse, factorize, log_determinant, solve, colour, invert};

@@ -1,0 +1,147 @@
+/* Latent Gaussian models. One is a handle, so that each solution starts the next. */
+#include "bind/bind.h"
+
+#include "estimate/marginal.h"
+
+#include <string.h>
+
+static const Approximation *approximation_from(lua_State *L, int t)
+{
+    const Approximation *const all[] = {&APPROXIMATION_VARIATIONAL, &APPROXIMATION_CLASSICAL};
+    return all[spec_choice(L, t, "approximation",
+                           (const char *[]){all[0]->name, all[1]->name, NULL})];
+}
+
+/* { likelihood, count, exposure, offset, terms }; the last two are optional */
+static Observations observations_from(lua_State *L, Arena *arena, int t, size_t n)
+{
+    const char *name = spec_string(L, t, "likelihood");
+    Observations data = {n, likelihood_named(name ? name : ""), spec_array_of(L, t, "count", n)->at,
+                         spec_array_of(L, t, "exposure", n)->at};
+    if (!data.likelihood)
+        bind_fail(L, "unknown likelihood");
+    if (spec_array(L, t, "offset"))
+        data.offset = spec_array_of(L, t, "offset", n)->at;
+    if (spec_array(L, t, "terms")) {
+        Basis *basis = BIND_NEW(L, arena, Basis, 1);
+        *basis = basis_from(L, arena, t);
+        data.basis = basis;
+    }
+    return data;
+}
+
+/* algebra(process, network, dense) -> the name of the one that open would use */
+static int algebra(lua_State *L)
+{
+    Covariance c = covariance_from(L, 1);
+    lua_pushstring(L, field_algebra(&c, network_check(L, 2), lua_toboolean(L, 3))->name);
+    return 1;
+}
+
+/* open{ network, grid, gp, dense, approximation, and the observations, one for each site } -> the
+ * model of an LGCP */
+static int open_model(lua_State *L)
+{
+    Network *net = spec_handle(L, 1, "network", "network");
+    const Grid *grid = spec_handle(L, 1, "grid", "grid");
+    Covariance c = covariance_from(L, spec_table(L, 1, "gp"));
+    Handle *handle = handle_new(L, "latent model", sizeof(LatentModel), 1);
+    LatentModel *model = handle->object;
+    *model = (LatentModel){.data = observations_from(L, &handle->arena, 1, grid->sites.n),
+                           .approximation = approximation_from(L, 1),
+                           .mean_one = true};
+    bind_check(L, field_on_sites(bind_context(L), &handle->arena, net, grid->sites, &c,
+                                 spec_flag(L, 1, "dense"), &model->field, &model->data.node));
+    bind_check(L, latent_open(bind_context(L), &handle->arena, model));
+    handle_account(L, handle);
+    return 1;
+}
+
+static LatentModel *model_check(lua_State *L)
+{
+    return handle_check(L, 1, "latent model");
+}
+
+static const double *by_row_check(lua_State *L, const LatentModel *model, int index)
+{
+    const Array *values = array_check(L, index);
+    luaL_argcheck(L, values->n == model->data.n, index, "one for each observation");
+    return values->at;
+}
+
+/* fit(model, search, length, least_range) -> fit */
+static int fit(lua_State *L)
+{
+    SearchSpec spec = search_from(L, 2);
+    Fit found;
+    bind_check(L, marginal_fit(bind_context(L), model_check(L), &spec, luaL_checknumber(L, 3),
+                               luaL_checknumber(L, 4), &found));
+    fit_push(L, &found);
+    return 1;
+}
+
+/* likelihood(model, process) -> { loglik, beta, covariance } */
+static int likelihood(lua_State *L)
+{
+    LatentModel *model = model_check(L);
+    Covariance c = covariance_from(L, 2);
+    double loglik;
+    bind_check(L, latent_likelihood(bind_context(L), model, &c, &loglik));
+    lua_newtable(L);
+    set_number(L, "loglik", loglik);
+    const size_t m = latent_nterms(model);
+    if (m > 0) {
+        double *beta = set_array(L, "beta", m), *covariance = set_array(L, "covariance", m * m);
+        memcpy(beta, model->beta, m * sizeof *beta);
+        memcpy(covariance, model->covariance, m * m * sizeof *covariance);
+        basis_to_terms(model->data.basis, (int)m, beta);
+        basis_covariance_to_terms(model->data.basis, covariance);
+    }
+    return 1;
+}
+
+/* posterior(model) -> { mean, variance, weight, shifts }, after likelihood */
+static int posterior(lua_State *L)
+{
+    LatentModel *model = model_check(L);
+    const size_t n = model->data.n;
+    lua_newtable(L);
+    double *mean = set_array(L, "mean", n), *variance = set_array(L, "variance", n);
+    double *shifts = set_array(L, "shifts", latent_nterms(model) * n);
+    bind_check(L, latent_posterior(bind_context(L), model, mean, variance, shifts));
+    memcpy(set_array(L, "weight", n), model->weight, n * sizeof *mean);
+    return 1;
+}
+
+/* condition(model, process, weight): readies it for solve */
+static int condition(lua_State *L)
+{
+    LatentModel *model = model_check(L);
+    Covariance c = covariance_from(L, 2);
+    latent_sum_by_node(model, by_row_check(L, model, 3), model->node_weight);
+    bind_check(L, field_set_prior(bind_context(L), &model->field, &c));
+    bind_check(L, field_condition(bind_context(L), &model->field, model->node_weight));
+    return 0;
+}
+
+/* solve(model, x) -> (Q + W)^-1 x, both by observation */
+static int solve(lua_State *L)
+{
+    LatentModel *model = model_check(L);
+    double *by_node = model->trial.y;
+    latent_sum_by_node(model, by_row_check(L, model, 2), by_node);
+    field_solve(&model->field, by_node);
+    double *out = array_new(L, model->data.n);
+    for (size_t i = 0; i < model->data.n; i++)
+        out[i] = by_node[model->data.node[i]];
+    return 1;
+}
+
+const luaL_Reg bind_latent[] = {{"algebra", algebra},
+                                {"open", open_model},
+                                {"fit", fit},
+                                {"likelihood", likelihood},
+                                {"posterior", posterior},
+                                {"condition", condition},
+                                {"solve", solve},
+                                {NULL, NULL}};

@@ -1,0 +1,100 @@
+/* An isotropic field, by its covariance matrix C = Q^-1 and the Cholesky factor of
+ * B = I + W^(1/2) C W^(1/2). C itself is never inverted, and may be singular. */
+#include "latent/field.h"
+
+#include "base/bounds.h"
+#include "base/dense.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+static const double LEAST_WEIGHT = 1e-9; /* the variances divide by it */
+
+typedef struct Dense {
+    Network *network;
+    Places sites;
+    double *covariance, *factor;
+    double *root_weight, *work;
+} Dense;
+
+static Status set_prior(Context *cx, LatentField *field, const Covariance *c)
+{
+    const Dense *d = field->state;
+    vector_fill(field->prior_variance, field->n, c->sigma2);
+    return covariance_matrix(cx, c, d->network, d->sites, d->covariance);
+}
+
+static Status condition(Context *cx, LatentField *field, const double *weight)
+{
+    const Dense *d = field->state;
+    const size_t n = field->n;
+    for (size_t i = 0; i < n; i++)
+        d->root_weight[i] = sqrt(MAX(weight[i], LEAST_WEIGHT));
+    for (size_t j = 0; j < n; j++)
+        for (size_t i = j; i < n; i++)
+            d->factor[j * n + i] =
+                d->root_weight[i] * d->covariance[j * n + i] * d->root_weight[j] + (i == j);
+    TRY(dense_cholesky(cx, d->factor, field->n));
+    field->log_determinant = 0;
+    for (size_t i = 0; i < n; i++)
+        field->log_determinant += 2 * log(d->factor[i * n + i]);
+    return context_poll(cx);
+}
+
+/* Woodbury's identity: (Q + W)^-1 = C (I - W^(1/2) B^-1 W^(1/2) C). */
+static void solve(LatentField *field, double *x)
+{
+    const Dense *d = field->state;
+    const Index n = field->n;
+    cblas_dsymv(CblasColMajor, CblasLower, n, 1, d->covariance, n, x, 1, 0, d->work, 1);
+    for (Index i = 0; i < n; i++)
+        d->work[i] *= d->root_weight[i];
+    cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, n, d->factor, n, d->work, 1);
+    cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, d->factor, n, d->work, 1);
+    for (Index i = 0; i < n; i++)
+        d->work[i] = x[i] - d->root_weight[i] * d->work[i];
+    cblas_dsymv(CblasColMajor, CblasLower, n, 1, d->covariance, n, d->work, 1, 0, x, 1);
+}
+
+/* (Q + W)^-1 = W^(-1/2) (I - B^-1) W^(-1/2) */
+static Status variance(Context *cx, LatentField *field, double *out)
+{
+    SCOPED_ARENA(scratch);
+    const Dense *d = field->state;
+    const size_t n = field->n;
+    double *inverse = NEW(&scratch, double, n *n);
+    TRY(arena_check(cx, &scratch));
+    for (size_t j = 0; j < n; j++)
+        memcpy(inverse + j * n + j, d->factor + j * n + j, (n - j) * sizeof *inverse);
+    if (LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', field->n, inverse, field->n) != 0)
+        return FAIL(cx, STATUS_INDEFINITE, "the posterior precision is singular");
+    for (size_t j = 0; j < n; j++) {
+        const double *column = inverse + j * n + j;
+        out[j] =
+            MAX(1 - vector_dot(column, column, n - j), 0) / (d->root_weight[j] * d->root_weight[j]);
+    }
+    return context_poll(cx);
+}
+
+const Algebra ALGEBRA_DENSE = {"dense", set_prior, condition, solve, variance};
+
+Status field_dense(Context *cx, Arena *arena, Network *net, Places sites, LatentField *out)
+{
+    const size_t n = sites.n;
+    if (n > MAX_DENSE_LATENT)
+        return FAIL(cx, STATUS_LIMIT,
+                    "this covariance needs dense matrices here, and %zu sites are more than their "
+                    "limit of %d; use a coarser grid, or whittle_matern",
+                    n, MAX_DENSE_LATENT);
+    Dense *d = NEW(arena, Dense, 1);
+    *out = (LatentField){&ALGEBRA_DENSE, d, sites.n, NEW(arena, double, n)};
+    TRY(arena_check(cx, arena));
+    *d = (Dense){net,
+                 sites,
+                 NEW(arena, double, n *n),
+                 NEW(arena, double, n *n),
+                 NEW(arena, double, n),
+                 NEW(arena, double, n)};
+    return arena_check(cx, arena);
+}

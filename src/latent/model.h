@@ -1,0 +1,139 @@
+/* The latent Gaussian model (Rue, Martino and Chopin, 2009). Row i of the observations has the
+ * log density l_i(eta_i), with the linear predictor
+ *
+ *     eta_i = offset_i + x_i' beta + Y[node_i],      Y ~ N(0, Q^-1).
+ *
+ * The marginal likelihood integrates Y out. Both approximations put a Gaussian N(m, S) in place of
+ * Y's posterior, with S = (Q + W)^-1, where the diagonal W adds up the weights -l'' at each node.
+ *
+ * Classical (Laplace's method; Tierney and Kadane, 1986). m is the posterior mode, and
+ *
+ *     log L = sum of l_i(m) - m' Q m / 2 - log det(I + Q^-1 W) / 2.
+ *
+ * Where events are few to a correlation range, that undercounts the expected events by about
+ * exp(v / 2) / (1 + v / 2), for a posterior variance v, and grows without bound in sigma2.
+ *
+ * Variational (Opper and Archambeau, 2009). With each l_i and its weight averaged over N(m, S),
+ *
+ *     log L >= sum of E l_i - m' Q m / 2 - log det(I + Q^-1 W) / 2 + trace(W S) / 2,
+ *
+ * and m and S are those that make this bound greatest. Either is then maximized over beta. */
+#pragma once
+
+#include "latent/field.h"
+#include "latent/likelihood.h"
+
+enum { MOST_ITERATIONS = 200 };             /* of any loop that solves the model */
+static const double NEGLIGIBLE_GAIN = 1e-6; /* in log likelihood */
+
+typedef struct LatentModel LatentModel;
+
+typedef struct Approximation {
+    const char *name;
+    /* log L at the prior that is set. Leaves the model solved, and linearized there. */
+    Status (*likelihood)(Context *cx, LatentModel *model, double *loglik);
+} Approximation;
+
+extern const Approximation APPROXIMATION_VARIATIONAL, APPROXIMATION_CLASSICAL;
+
+/* A value of the field. Q Y comes for nothing with each Newton step, even where Q is not at hand.
+ */
+typedef struct FieldValue {
+    double *y, *qy;
+} FieldValue;
+
+struct LatentModel {
+    /* The caller sets these. */
+    Observations data;
+    LatentField field;
+    const Approximation *approximation;
+    bool mean_one; /* eta also has -var(Y) / 2, so that the field's factor has the mean 1 */
+
+    /* The last solution, from which the next one starts. */
+    double beta[MAX_TERMS]; /* in the design's basis */
+    FieldValue mode;        /* m */
+    double *variance_ratio; /* by node: of S to Q^-1, as the variational averages take it */
+    double step_length; /* the share of Newton's step for beta that is best taken, if classical */
+
+    /* By row. */
+    double *fixed;          /* eta less the field */
+    double *eta, *spread;   /* its mean, and the variance over which the likelihood is averaged */
+    double *slope, *weight; /* of the likelihood there */
+
+    /* After latent_linearize. */
+    double *variance;   /* by node: the diagonal of S */
+    double *response;   /* for each term, by node: how far m gives way as its coefficient grows */
+    double *covariance; /* of beta, given the field's parameters */
+
+    FieldValue trial;
+    double *node_weight; /* W */
+    double *work;        /* by row */
+};
+
+static inline size_t latent_nterms(const LatentModel *model)
+{
+    return model->data.basis ? model->data.basis->design.nterms : 0;
+}
+
+/* Completes a model whose caller's fields are set. */
+Status latent_open(Context *cx, Arena *arena, LatentModel *model);
+
+/* Forgets the last solution. */
+void latent_restart(LatentModel *model);
+
+/* log L with this covariance. */
+Status latent_likelihood(Context *cx, LatentModel *model, const Covariance *c, double *loglik);
+
+/* After that: the posterior mean and variance of each eta, with the uncertainty of beta. Leaves
+ * `weight` to match, and in `shifts` a vector by row for each term. Independent standard normal
+ * multiples of those add up to what the uncertainty of beta adds to eta. */
+Status latent_posterior(Context *cx, LatentModel *model, double *mean, double *variance,
+                        double *shifts);
+
+/* by_node := the sum of by_row over the rows of each node */
+void latent_sum_by_node(const LatentModel *model, const double *by_row, double *by_node);
+
+/* The steps that the approximations are made of. */
+
+/* Sets `fixed` from beta. */
+void latent_set_fixed(LatentModel *model);
+
+/* Moves m to where the sum of E l_i - m' Q m / 2 is greatest, to within `tolerance`, for the
+ * present `fixed` and `spread`. Gives that greatest value, and leaves the field conditioned there.
+ */
+Status latent_find_mode(Context *cx, LatentModel *model, double tolerance, double *value);
+
+/* Sets `variance`, `response` and `covariance` for the present weights. */
+Status latent_linearize(Context *cx, LatentModel *model);
+
+/* After that: how eta_i follows coefficient k, as the field gives way. */
+static inline double latent_effect(const LatentModel *model, size_t k, size_t i)
+{
+    return model->data.basis->vectors[k * model->data.n + i] -
+           model->response[k * model->field.n + model->data.node[i]];
+}
+
+typedef struct BetaStep {
+    double score[MAX_TERMS], step[MAX_TERMS];
+    double gain; /* that the whole step promises */
+} BetaStep;
+
+/* Writes the derivative of the sum of E l_i in beta. */
+void latent_score(const LatentModel *model, BetaStep *newton);
+
+/* Completes Newton's step from its score. */
+void latent_newton(const LatentModel *model, BetaStep *newton);
+
+/* The greatest share of a step, up to `most`, that does not leap too far. */
+double latent_safe_share(const LatentModel *model, const BetaStep *newton, double most);
+
+/* Takes a share of the step, and lets the field give way. */
+void latent_move_beta(LatentModel *model, const BetaStep *newton, double share);
+
+/* A variance that is fed back into the weights can overshoot, and swing for ever. So only a share
+ * of each change is taken, which shrinks while the changes do not. */
+typedef struct Damper {
+    double share, last_change;
+} Damper;
+
+void damper_update(Damper *damper, double change);
