@@ -89,9 +89,11 @@ static Status lay_out_factor(Context *cx, Arena *arena, const SparseMatrix *a, S
     cholmod_common common;
     ordering_start(&common, CHOLMOD_SUPERNODAL);
     cholmod_factor *symbolic = ordering_analyse(a->n, a->links, a->nlinks, &common);
+    int status = CHOLMOD_OK;
     if (symbolic)
         s->factor = copy_factor(arena, symbolic);
-    int status = common.status;
+    else
+        status = common.status == CHOLMOD_TOO_LARGE ? CHOLMOD_TOO_LARGE : CHOLMOD_OUT_OF_MEMORY;
     cholmod_free_factor(&symbolic, &common);
     cholmod_finish(&common);
     TRY(cholmod_outcome(cx, status));

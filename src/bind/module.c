@@ -11,7 +11,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define BOOT "lua/lincox/internal/boot.lua"
+#define BOOT "lua/lincox/host/boot.lua"
 
 /* The file that this code was loaded from: the program, liblincox or the Lua module. */
 static const char *own_file(void)

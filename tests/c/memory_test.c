@@ -133,6 +133,25 @@ static void luas_allocations_can_fail(void **state)
     fail_in_turn(*state, &luas_left, 13);
 }
 
+/* A refit that lacks memory must fail the bootstrap, and not be counted as a pattern with no fit.
+ */
+static void lack_of_memory_is_no_failed_fit(void **state)
+{
+    lua_State *L = *state;
+    assert_int_equal(luaL_dostring(L, "fit = lc.estimate.laplace(events(tree), "
+                                      "{ grid = coarse, fixed = { s = 5, sigma2 = 1 } })"),
+                     LUA_OK);
+    for (long n = 0, untouched = 0; !untouched; n++) {
+        lua_settop(L, 0);
+        luaL_loadstring(L, "return fit:bootstrap { nsim = 3, seed = 1, grid = coarse }.failed");
+        ours_left = n;
+        int status = lua_pcall(L, 0, 1, 0);
+        untouched = ours_left >= 0;
+        ours_left = -1;
+        assert_true(status == LUA_OK ? lua_tointeger(L, -1) == 0 : !untouched);
+    }
+}
+
 /* Each sampler is small to Lua and holds 100 kB in C, and each field is 16 kB. */
 static void a_hundred_thousand_fields_take_no_more_than_a_few(void **state)
 {
@@ -153,6 +172,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(each_of_our_allocations_can_fail, open_state, close_state),
         cmocka_unit_test_setup_teardown(luas_allocations_can_fail, open_state, close_state),
+        cmocka_unit_test_setup_teardown(lack_of_memory_is_no_failed_fit, open_state, close_state),
         cmocka_unit_test_setup_teardown(a_hundred_thousand_fields_take_no_more_than_a_few,
                                         open_state, close_state),
     };

@@ -1,5 +1,6 @@
 -- Files as users stored them with each format version. They are never rewritten.
 local lc = require "lincox"
+local core = require "lincox.core"
 local T = require "helpers"
 
 describe("files of version 1", function()
@@ -47,5 +48,73 @@ describe("files of version 1", function()
         assert.equal(0, select(2, T.lincox("study.lua 1/study 2", folder)))
         assert.equal(T.read("tests/saved/1/study.csv"), T.read(folder .. "/1/study/rows.csv"))
         assert.equal("1\n", (T.shell(("ls %s/1/study/results | wc -l"):format(T.quote(folder)))))
+    end)
+end)
+
+-- Every value in the JSON that a user can name is in the object. Returns how many numbers were compared.
+local function compare_whole(saved, object)
+    if saved.type == "Array" then
+        local values = object.flatten and object:flatten() or object
+        T.close(values, T.list(#saved.values, function(i) return tonumber(saved.values[i]) or values[i] end), 1e-14)
+        return #values
+    end
+    local compared = 0
+    for key, value in pairs(saved) do
+        if key == "type" or object[key] == nil then
+            assert(key == "type" or key == "network" or key == "measure" or key == "n" or key == "smooth"
+                or key == "beta" or type(value) == "table", key .. " is lost")
+        elseif type(value) ~= "table" then
+            assert.equal(value, object[key])
+        elseif value.type ~= "shared" and key ~= "columns" then
+            compared = compared + compare_whole(value, object[key])
+        end
+    end
+    return compared + 1
+end
+
+local function unpacked(path)
+    local plain = T.folder() .. "/saved.json"
+    T.shell(("gzip -dcf %s > %s"):format(T.quote(path), T.quote(plain)))
+    return plain
+end
+
+describe("the migration from version 1", function()
+    for path in T.shell("ls tests/saved/1/*.json*"):gmatch("[^\n]+") do
+        it("keeps all of " .. path .. ", which can then be saved again", function()
+            local plain, again = unpacked(path), T.folder() .. "/again.json"
+            local object = lc.read(plain)
+            assert.is_true(compare_whole(core.json.decode(T.read(plain)).object, object) > 0)
+            lc.write(object, again)
+            assert.equal(tostring(object), tostring(lc.read(again)))
+        end)
+    end
+
+    it("leaves trends that can be bootstrapped", function()
+        local poisson = lc.read(unpacked("tests/saved/1/poisson.json.gz"))
+        local laplace = lc.read("tests/saved/1/laplace.json")
+        T.close(poisson:bootstrap { nsim = 400, seed = 1 }.east.se, poisson.se.east, 4 / math.sqrt(2 * 400))
+        local x = laplace:bootstrap { nsim = 40, seed = 1 }.x
+        assert.is_true(x.lower < laplace.coefficients.x and laplace.coefficients.x < x.upper)
+    end)
+end)
+
+describe("files of version 2", function()
+    for path in T.shell("ls tests/saved/2/*.json"):gmatch("[^\n]+") do
+        it("give what was saved: " .. path, function()
+            assert.equal(T.read((path:gsub("json$", "txt"))), tostring(lc.read(path)) .. "\n")
+        end)
+    end
+
+    it("hold a trend as its recipe, from which the same intensity and bootstrap follow", function()
+        local town = lc.network.read(lc.data.path("town") .. "/streets.geojson")
+        local fit = lc.estimate.poisson(town:read_points(lc.data.path("town") .. "/crimes.csv"),
+            { degree = 2, covariates = { "runs" } })
+        local path = T.folder() .. "/fit.json"
+        lc.write(fit, path)
+        assert.is_true(#T.read(path) < 2 * #fit.intensity.value)
+        local restored = lc.read(path)
+        T.close(restored.intensity.value, fit.intensity.value, 0)
+        local options = { nsim = 9, seed = 1 }
+        assert.equal(tostring(fit:bootstrap(options)), tostring(restored:bootstrap(options)))
     end)
 end)

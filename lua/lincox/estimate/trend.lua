@@ -34,10 +34,14 @@ local function conjugated(a, b)
     return product(product(a, b, order_of(a)), transposed(a), order_of(a))
 end
 
+function trend.values(fitted)
+    return product(fitted.beta, fitted.design.terms, #fitted.beta):map("exp")
+end
+
 -- The field of a trend's intensity, which keeps the trend. `state` is as for field.new.
 function trend.intensity(fitted, state)
-    local values = product(fitted.beta, fitted.design.terms, #fitted.beta):map("exp")
-    return field.new(fitted.design.sites, values, api.merge({ name = "intensity", _trend = fitted }, state))
+    return field.new(fitted.design.sites, trend.values(fitted),
+        api.merge({ name = "intensity", _trend = fitted }, state))
 end
 
 -- The trend of an intensity that came from estimate.poisson; otherwise nil.

@@ -30,11 +30,11 @@ local function relative_variance(v, prior)
 end
 
 -- `parts` holds the `gp` and the `sites`; by site the arrays `log_mean`, `log_sd` and `weight`; the `shifts` of
--- src/latent/model.h; and the `counts` of events by segment.
+-- src/latent/model.h; and the `counts` of events by segment. The `mean` and `sd` follow, unless they are given.
 function posterior.new(parts)
     local variance = parts.log_sd ^ 2
-    local mean = (parts.log_mean + variance / 2):map("exp")
-    local sd = mean * relative_variance(variance, parts.gp:variance(parts.sites)):map("sqrt")
+    local mean = parts.mean or (parts.log_mean + variance / 2):map("exp")
+    local sd = parts.sd or mean * relative_variance(variance, parts.gp:variance(parts.sites)):map("sqrt")
     local function named(values, name) return field.new(parts.sites, values, { name = name }) end
     return api.new(Posterior, {
         mean = named(mean, "mean intensity"),

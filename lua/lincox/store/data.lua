@@ -152,7 +152,7 @@ function Field.restore(saved)
     local state = api.merge(pick(saved, FIELD_FACTS), { _smooth = saved.smooth })
     if saved.trend then
         assert(#saved.trend.beta == #saved.trend.design.names, "a trend's coefficients do not match its terms")
-        return trend.intensity(saved.trend, state)
+        state._trend, saved.value = saved.trend, saved.value or trend.values(saved.trend)
     elseif saved.palm then
         return palm.intensity(saved.palm.rho, saved.palm.gp, saved.palm.points, saved.sites)
     end

@@ -32,7 +32,6 @@ end
 
 function REWRITE.Field(f)
     if f.trend then
-        f.value = nil
         f.trend = { design = design_of(f.trend, f.sites), beta = f.trend.beta, covariance = f.trend.covariance }
     elseif f.formula then
         f.value, f.formula.name = nil, nil
@@ -54,7 +53,7 @@ end
 
 function REWRITE.Posterior(p)
     p.sites, p.log_mean, p.log_sd = p.mean.sites, p.log_mean.value, p.log_sd.value
-    p.mean, p.sd = nil, nil
+    p.mean, p.sd = p.mean.value, p.sd.value
 end
 
 local function search_of(old)

@@ -124,6 +124,8 @@ end
 ---@field sites Pattern
 ---@field log_mean Array
 ---@field log_sd Array
+---@field mean? Array Only if it came from version 1.
+---@field sd? Array Likewise.
 ---@field weight Array The precision that the events add at each site.
 ---@field shifts Array For each term of a fitted trend, by site, one independent share of its uncertainty.
 ---@field counts Array The events on each segment.

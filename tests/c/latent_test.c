@@ -1,0 +1,170 @@
+/* The algebra of the latent model in each of its forms, and the search. */
+#include "check.h"
+
+#include "base/dense.h"
+#include "base/minimize.h"
+#include "latent/model.h"
+
+enum { SIDE = 14, N = SIDE * SIDE };
+
+static Context cx = {.threads = 1};
+
+/* A lattice with diagonals, and one link twice. */
+static Index lattice_links(Link *links)
+{
+    Index n = 0;
+    for (Index v = 0; v < N; v++) {
+        if (v % SIDE > 0)
+            links[n++] = (Link){v - 1, v, 1 + v % 3};
+        if (v >= SIDE)
+            links[n++] = (Link){v, v - SIDE, 2};
+        if (v >= SIDE && v % SIDE > 0 && v % 2)
+            links[n++] = (Link){v, v - SIDE - 1, 3};
+    }
+    links[n] = links[7];
+    return n + 1;
+}
+
+/* Entries of both signs, so that it is no circuit. */
+static void supernodal_factor_matches_dense_algebra(void **state)
+{
+    SCOPED_ARENA(arena);
+    static Link links[3 * N];
+    static double dense[N * N], draws[N][N];
+    SparseMatrix a;
+    assert_ok(sparse_new(&cx, &arena, &SPARSE_SUPERNODAL, N, links, lattice_links(links), &a));
+    Rng rng;
+    rng_open(&rng, (Stream){1});
+    for (size_t v = 0; v < N; v++)
+        dense[v * N + v] = a.by_node[v] = 7 + rng_uniform(&rng);
+    for (Index k = 0; k < a.nlinks; k++) {
+        a.by_link[k] = 2 * rng_uniform(&rng) - 1;
+        dense[links[k].from * N + links[k].to] += a.by_link[k];
+        dense[links[k].to * N + links[k].from] += a.by_link[k];
+    }
+    void *factor;
+    assert_ok(a.form->analyse(&cx, &arena, &a, &factor));
+    a.by_node[5] *= -1;
+    assert_int_equal(a.form->factorize(&cx, factor, &a), STATUS_INDEFINITE);
+    a.by_node[5] *= -1;
+    assert_ok(a.form->factorize(&cx, factor, &a));
+
+    assert_true(dense_invert_small(dense, N));
+    double diagonal[N], across[3 * N], x[N] = {[9] = 1}, spare[N], log_determinant = 0;
+    assert_ok(a.form->invert(&cx, factor, diagonal, across));
+    a.form->solve(factor, x, spare);
+    for (size_t j = 0; j < N; j++) {
+        vector_fill(spare, N, 0);
+        spare[j] = 1;
+        a.form->colour(factor, spare, draws[j]);
+    }
+    for (size_t v = 0; v < N; v++) {
+        double covariance = 0;
+        for (size_t j = 0; j < N; j++)
+            covariance += draws[j][9] * draws[j][v];
+        assert_close(diagonal[v], dense[v * N + v], 1e-14);
+        assert_close(x[v], dense[v * N + 9], 1e-14);
+        assert_close(covariance, dense[v * N + 9], 1e-14);
+    }
+    for (Index k = 0; k < a.nlinks; k++)
+        assert_close(across[k], dense[links[k].from * N + links[k].to], 1e-14);
+    assert_ok(dense_cholesky(&cx, dense, N));
+    for (size_t v = 0; v < N; v++)
+        log_determinant -= 2 * log(dense[v * N + v]);
+    assert_close(a.form->log_determinant(factor), log_determinant, 1e-10);
+}
+
+/* Whittle-Matern again, as a family that states its matrix entry by entry. */
+static void entrywise_precision(const double *p, double sigma2, SparseMatrix *q)
+{
+    vector_fill(q->by_node, q->n, 0);
+    for (Index k = 0; k < q->nlinks; k++) {
+        double x = p[0] * q->links[k].length;
+        q->by_link[k] = -1 / sinh(x) / (2 * sigma2);
+        q->by_node[q->links[k].from] += 1 / tanh(x) / (2 * sigma2);
+        q->by_node[q->links[k].to] += 1 / tanh(x) / (2 * sigma2);
+    }
+}
+
+/* With `split`, each count stands as two rows that share its node and its exposure. */
+static double likelihood_of(const Family *family, const Approximation *approximation, int split)
+{
+    SCOPED_ARENA(arena);
+    static Link links[3 * N];
+    const size_t n = (size_t)N * split;
+    double count[2 * N], exposure[2 * N], terms[4 * N], loglik;
+    Index node[2 * N];
+    for (size_t i = 0; i < n; i++) {
+        node[i] = (Index)(i % N);
+        count[i] = i < N ? node[i] * node[i] % 7 : 0;
+        exposure[i] = (1.0 + node[i] % 4) / split;
+        terms[i] = 1;
+        terms[n + i] = node[i] % SIDE;
+    }
+    Basis basis;
+    assert_ok(basis_build(&cx, &arena, (Design){n, exposure, terms, 2}, &basis));
+    LatentModel model = {.data = {.n = n,
+                                  .likelihood = likelihood_named("poisson"),
+                                  .count = count,
+                                  .exposure = exposure,
+                                  .basis = &basis,
+                                  .node = node},
+                         .approximation = approximation};
+    assert_ok(field_on_graph(&cx, &arena, family, N, links, lattice_links(links), &model.field));
+    assert_ok(latent_open(&cx, &arena, &model));
+    Covariance c = {family, .sigma2 = 1.3, .p = {0.4}};
+    assert_ok(latent_likelihood(&cx, &model, &c, &loglik));
+    return loglik;
+}
+
+static void a_likelihood_depends_on_neither_form_nor_rows(void **state)
+{
+    const Family *circuit = family_named("whittle_matern");
+    Family entrywise = *circuit;
+    entrywise.form = &SPARSE_SUPERNODAL;
+    entrywise.precision = entrywise_precision;
+    const Approximation *both[] = {&APPROXIMATION_VARIATIONAL, &APPROXIMATION_CLASSICAL};
+    for (size_t k = 0; k < 2; k++) {
+        double expected = likelihood_of(circuit, both[k], 1);
+        assert_close(likelihood_of(&entrywise, both[k], 1), expected, 1e-8);
+        assert_close(likelihood_of(circuit, both[k], 2), expected, 1e-8);
+    }
+}
+
+enum { NVARIABLES = 6 };
+
+/* Least at x[k] = k / 2, but flat in the first. */
+static Status bowl(Context *context, void *data, const double *x, double *value)
+{
+    *value = 1;
+    for (int k = 1; k < NVARIABLES; k++)
+        *value += pow(x[k] - k / 2.0, 2);
+    return STATUS_OK;
+}
+
+static void the_search_heeds_bounds_and_priors(void **state)
+{
+    Variable variables[NVARIABLES];
+    for (int k = 0; k < NVARIABLES; k++)
+        variables[k] = (Variable){"x", -5, 2.25, 0};
+    variables[0].prior = (Prior){.power = 0.5, .rate = 3};
+    double x[NVARIABLES];
+    Minimum minimum = {x};
+    assert_ok(minimize(&cx, &(Minimization){variables, NVARIABLES, bowl}, &minimum));
+    assert_true(minimum.settled);
+    const double expected[] = {-2 * log(3), 0.5, 1, 1.5, 2, 2.25};
+    for (int k = 0; k < NVARIABLES; k++) {
+        assert_close(x[k], expected[k], 1e-4);
+        assert_int_equal(variable_at_bound(&variables[k], x[k]), k == NVARIABLES - 1);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(supernodal_factor_matches_dense_algebra),
+        cmocka_unit_test(a_likelihood_depends_on_neither_form_nor_rows),
+        cmocka_unit_test(the_search_heeds_bounds_and_priors),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
