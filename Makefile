@@ -27,7 +27,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -fPIC
           -fvisibility=hidden -MMD -MP $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 # OpenBLAS comes first, so that GSL uses it in place of its own slow CBLAS.
-LIBS := -lopenblas -llapacke -lgsl -lcholmod -ljansson -lnettle -ldl -lm
+LIBS := -lopenblas -llapacke -lgsl -lnlopt -lcholmod -ljansson -lnettle -ldl -lm
 LUA_LIBS := $(shell $(PKG_CONFIG) --libs lua5.4)
 
 PROGRAM_SOURCES := src/host/main.c src/host/call.c src/host/repl.c
@@ -87,9 +87,10 @@ $(BUILD)/bench/floors: $(BUILD)/obj/scripts/bench/floors.o $(LIBRARY_OBJECTS)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LUA_LIBS) $(LIBS) -o $@
 
-# ONLY names sections of scripts/bench; NETWORK is a folder to use as well as the generated city.
+# ONLY names sections of scripts/bench; NETWORK is a folder to use as well as the generated city;
+# REAL is the folder of real data that docs/risk.md describes.
 bench: all $(BUILD)/bench/floors
-	NETWORK=$(NETWORK) $(BUILD)/lincox scripts/bench/all.lua $(ONLY)
+	NETWORK=$(NETWORK) REAL=$(REAL) $(BUILD)/lincox scripts/bench/all.lua $(ONLY)
 
 clean:
 	rm -rf $(BUILD)

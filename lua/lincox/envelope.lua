@@ -10,6 +10,7 @@ local plan = require "lincox.summary.plan"
 local rank = require "lincox.envelope.rank"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
+local ties = require "lincox.network.ties"
 
 local envelope = api.module("envelope")
 
@@ -81,8 +82,9 @@ local function run(null, options)
             rho = null.rho and intensity.spec(null.rho) or nil }, null.seed)
         if settings.has_pairs then
             plan.warn(X, r[#r], notes, null.others)
-        elseif null.data == X and core.network.distinct(X.network._handle, X._places) < #X then
-            report.warn("some events coincide, which alone can reject a model by G or J; X:jitter spreads them")
+        elseif null.data == X and ties.stacked(X) > 0 then
+            report.warn("some events coincide, which alone can reject a model by G or J; X:unique drops repeated "
+                .. "records, and estimate.risk is the model for stacked ones")
         end
     end
 

@@ -1,4 +1,4 @@
--- Fitting models, trends and kernel densities.
+-- Risk maps, kernel densities, and fits of models and trends.
 local api = require "lincox.internal.api"
 
 local estimate = api.module("estimate")
@@ -9,5 +9,7 @@ estimate.laplace = require "lincox.estimate.laplace".laplace
 estimate.composite_likelihood = require "lincox.estimate.likelihood".composite_likelihood
 estimate.palm_likelihood = require "lincox.estimate.likelihood".palm_likelihood
 estimate.poisson = require "lincox.estimate.poisson".poisson
+estimate.risk = require "lincox.estimate.risk".risk
+estimate.validate = require "lincox.estimate.validate".validate
 
 return estimate

@@ -92,7 +92,7 @@ function network.read(path, options)
     if options.dimension and options.dimension ~= 2 and options.dimension ~= 3 then
         report.fail("dimension must be 2 or 3, got %d", options.dimension)
     end
-    return assemble.network(read_network(path, options), options)
+    return assemble.network(read_network.drawing(path, options), options)
 end
 
 return network

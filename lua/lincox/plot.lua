@@ -2,6 +2,7 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local charts = require "lincox.plot.charts"
+local checks = require "lincox.plot.checks"
 local contract = require "lincox.internal.contract"
 local maps = require "lincox.plot.maps"
 local panel = require "lincox.plot.panel"
@@ -12,8 +13,9 @@ local lc = api.functions("lc")
 local EM, LEADING = 9, 12.5 -- points
 local MOST_PIXELS = 20000
 
-local SORTS = { Network = "map", Pattern = "map", Field = "map", Curve = "chart", Fit = "chart",
-    Model = "chart", Process = "chart", Test = "test" }
+local SORTS = { Network = "map", Pattern = "map", Field = "map", Partition = "map", Risk = "map", Curve = "chart",
+    Fit = "chart", Model = "chart", Process = "chart", Test = "test" }
+local HAS_SCALE = { Field = true, Risk = true }
 
 ---@class PlotOptions
 ---@field title? string Above the whole figure.
@@ -39,6 +41,9 @@ local function sort_of(item)
     if not class and type(item) == "table" and not getmetatable(item) then
         return (item.x or item.y) and "chart" or "list"
     end
+    if class == "Rows" and item._view then
+        return item.parts and "map" or "check"
+    end
     return SORTS[class] or report.fail("cannot plot %s", contract.describe(item))
 end
 
@@ -51,13 +56,13 @@ end
 -- Whether an item can go over those already in a panel.
 local function joins(group, item)
     local sort = sort_of(item)
-    if not group or sort ~= group.sort or sort == "test" or sort == "list" then
+    if not group or sort ~= group.sort or sort == "test" or sort == "check" or sort == "list" then
         return false
     end
     for _, other in ipairs(group) do
         if sort == "map" then
-            local two_fields = api.class_of(item) == "Field" and api.class_of(other) == "Field"
-            if two_fields or (item.network or item)._fingerprint ~= (other.network or other)._fingerprint then
+            local two_scales = HAS_SCALE[api.class_of(item)] and HAS_SCALE[api.class_of(other)]
+            if two_scales or maps.network_of(item)._fingerprint ~= maps.network_of(other)._fingerprint then
                 return false
             end
         elseif charts.kind_of(item) and (charts.kind_of(other) or charts.kind_of(item)) ~= charts.kind_of(item) then
@@ -83,6 +88,9 @@ local function add_panels(figure, items, options, depth)
     for _, group in ipairs(groups) do
         if group.sort == "list" then
             add_panels(figure, group[1], api.merge(options, { labels = {} }), depth + 1)
+        elseif group.sort == "check" then
+            local panels = checks[group[1]._view.kind](group[1])
+            table.move(panels, 1, #panels, #figure + 1, figure)
         elseif group.sort == "test" then
             local panels, title = charts.envelope(group[1])
             table.move(panels, 1, #panels, #figure + 1, figure)
@@ -181,7 +189,8 @@ local function terminal_page(shape)
         width = width, height = 4 * math.floor(lines), em = 4, leading = 4 }
 end
 
----Draws a network, pattern, field, curve, fit, model, process, test or `Series`, or a list of them.
+---Draws a network, pattern, field, partition, risk, curve, fit, model, process, test or `Series`, a table that
+---comes from a risk or a validation, or a list of them.
 ---Neighbours in a list share a panel where they can, as a field and a pattern do, or a curve and its
 ---fits. An inner list makes a panel of its own.
 ---```lua

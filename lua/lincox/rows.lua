@@ -10,12 +10,16 @@ local rows = {}
 ---A table of results. `#rows` is its length and `rows[i]` a row, by column name.
 ---@class Rows
 ---@field columns string[] The names of its columns.
+---@field heading? string What it shows, if it comes from a risk fit or a validation. Such a table can be plotted.
+---@field parts? table For a ranking, hotspots or corridors: an array of the numbers of each row's parts. Such a table
+---  can be written to a GIS file.
 ---@field failed? integer For a study, how many tasks failed; their rows have an `error`.
 ---@field stale? integer For a study, how many results came before a change to its script or files.
 local Rows = api.class("Rows")
 
 local MOST_PRINTED = 60
 
+-- The state may hold a `_view` for plots, with its `kind` and what that needs.
 function rows.new(f, n, state)
     return api.new(Rows, api.merge(state or {}, { _frame = f, _n = n, columns = { table.unpack(f) } }))
 end
@@ -38,7 +42,23 @@ function Rows:_item(i)
 end
 
 function Rows:_take(indices)
-    return rows.new(frame.take(self._frame, indices), #indices, { _factors = self._factors })
+    local state = { _factors = self._factors, _view = self._view }
+    if self.parts then
+        state.parts = {}
+        for k, i in ipairs(indices) do
+            state.parts[k] = self.parts[i]
+        end
+    end
+    return rows.new(frame.take(self._frame, indices), #indices, state)
+end
+
+-- For a table of parts: the row of each part of the partition, or 0.
+function Rows:_row_of_part()
+    local numbers = {}
+    for k, parts in ipairs(self.parts) do
+        numbers[k] = parts * 0 + k
+    end
+    return core.array.sum_by(core.array.join(numbers), core.array.join(self.parts), #self._view.partition)
 end
 
 ---Gives one column: an array if it is numeric, and else a list.
@@ -172,19 +192,35 @@ function Rows:summarize(options)
     return rows.new(f, #groups)
 end
 
+local function shown_value(self, name, value)
+    if value == nil then
+        return "-"
+    elseif self.parts and (name == "lon" or name == "lat") then
+        return ("%.5f"):format(value) -- to a metre
+    end
+    return value
+end
+
 function Rows:_describe()
     local shown = #self <= MOST_PRINTED and #self or MOST_PRINTED // 3
-    local lines, f = { self.columns }, frame.take(self._frame, core.array.range(1, shown, shown))
+    local cells = { self.columns }
     for i = 1, shown do
-        lines[i + 1] = {}
-        for j, name in ipairs(f) do
-            local value = frame.value(f.columns[name], i)
-            lines[i + 1][j] = value == nil and "-" or value
+        cells[i + 1] = {}
+        for j, name in ipairs(self._frame) do
+            cells[i + 1][j] = shown_value(self, name, frame.value(self._frame.columns[name], i))
         end
     end
-    local more = shown < #self and ("\n... %s in all"):format(format.count(#self, "row")) or ""
-    local stale = (self.stale or 0) > 0 and ("\n%d came before a change to the study"):format(self.stale) or ""
-    return format.columns(lines) .. more .. stale
+    local text = format.columns(cells)
+    if shown < #self then
+        text = text .. ("\n... %s in all"):format(format.count(#self, "row"))
+    end
+    if (self.stale or 0) > 0 then
+        text = text .. ("\n%d came before a change to the study"):format(self.stale)
+    end
+    if self.heading then
+        return self.heading .. (#self > 0 and "\n" .. format.indent(text) or "")
+    end
+    return text
 end
 
 return rows

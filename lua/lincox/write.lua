@@ -39,7 +39,7 @@ function FORMATS.gpkg(object, name)
     for k, key in ipairs(format.sorted_keys(named)) do
         layers[k] = export.layer(named[key], contract.check(key, "string", "the name of a layer"))
         if not layers[k] then
-            report.fail("a GeoPackage holds networks, patterns and fields, not %s", contract.describe(named[key]))
+            report.fail("a GeoPackage holds what lies on a network, not %s", contract.describe(named[key]))
         end
     end
     return layers[1] and core.gis.write("GPKG", layers)
@@ -49,10 +49,10 @@ end
 ---
 ---| Extension | Takes |
 ---|---|---|
----| `.csv` | a network, pattern, field, curve, test, table of rows, array or matrix |
----| `.geojson` | a network, pattern or field, in longitude and latitude |
+---| `.csv` | a network, pattern, field, partition, risk, curve, test, table of rows, array or matrix |
+---| `.geojson` | a network, pattern, field, partition, risk, ranking, hotspots or corridors, in degrees |
 ---| `.gpkg` | the same, or a table of them by layer name, in the system that the network was read in |
----| `.json` | a model, process, fit, posterior, curve, test, field or rows, for `lc.read` to restore exactly |
+---| `.json` | a model, process, fit, posterior, partition, risk, curve, test, field or rows, for `lc.read` |
 ---| none | a network, as a folder with `vertices.csv` and `edges.csv` |
 ---```lua
 ---local crimes = lc.data.chicago()

@@ -29,6 +29,10 @@ function JOBS.laplace()
         fit.settings.sites)
 end
 
+function JOBS.risk()
+    lc.estimate.risk(net:read_points(events))
+end
+
 function JOBS.poisson()
     local X = lc.cox.poisson { rho = 14562 / net.length }:simulate(net, { seed = 1 })
     local errors = {}

@@ -4,6 +4,7 @@
 enum {
     MAX_SEGMENTS = 50000000,
     MAX_SITES = 50000000,    /* in a grid */
+    MAX_PARTS = 10000000,    /* in a partition */
     MAX_POINTS = 20000000,   /* in a simulated pattern */
     MAX_ENTRIES = 400000000, /* in an array or a matrix: 3.2 GB */
     MAX_DENSE = 15000,       /* order of a matrix that is factored */

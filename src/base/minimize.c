@@ -4,9 +4,10 @@
 
 #include <gsl/gsl_multimin.h>
 #include <math.h>
+#include <nlopt.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 3000, MOST_DESCENTS = 4, IDLE_ITERATIONS = 25 };
+enum { MOST_ITERATIONS = 3000, MOST_GRADIENTS = 200, MOST_DESCENTS = 4, IDLE_ITERATIONS = 25 };
 static const double HOPELESS = 1e300; /* the simplex needs finite values */
 static const double SCAN_STEP = 1.4;
 static const double FIRST_SIMPLEX = 0.7, LATER_SIMPLEX = 0.05;
@@ -19,6 +20,7 @@ typedef struct Search {
     Minimum *best;
     double *trial, *inside, *steps; /* workspaces */
     Status status;                  /* the first failure of the objective */
+    nlopt_opt nlopt;
 } Search;
 
 static double clamp(const Variable *variable, double x)
@@ -29,6 +31,11 @@ static double clamp(const Variable *variable, double x)
 static double minus_log_prior(Prior prior, double x)
 {
     return prior.rate > 0 ? prior.rate * exp(prior.power * x) - prior.power * x : 0;
+}
+
+static double prior_slope(Prior prior, double x)
+{
+    return prior.rate > 0 ? prior.power * (prior.rate * exp(prior.power * x) - 1) : 0;
 }
 
 /* Outside the box, the value at its edge plus a penalty that leads back. */
@@ -133,24 +140,82 @@ static void try_bounds(Search *s)
     }
 }
 
+static void search_by_simplex(Search *s)
+{
+    const Minimization *problem = s->problem;
+    Minimum *best = s->best;
+    scan(s);
+    /* A simplex can collapse short of the minimum, so another follows until that gains nothing. */
+    for (int k = 0; problem->n > 0 && k < (problem->costly ? 1 : MOST_DESCENTS); k++) {
+        double before = best->value;
+        best->settled = descend(s, k == 0 ? FIRST_SIMPLEX : LATER_SIMPLEX);
+        try_bounds(s);
+        if (k > 0 && before - best->value <= 1e-8 * fabs(before))
+            break;
+    }
+}
+
+/* NLopt's variables are ours over their errors, since it first takes the curvature to be 1. */
+static double evaluate_for_nlopt(unsigned n, const double *scaled, double *gradient, void *search)
+{
+    Search *s = search;
+    const Variable *variables = s->problem->variables;
+    for (unsigned k = 0; k < n; k++)
+        s->trial[k] = scaled[k] * variables[k].error;
+    double value = evaluate(s, s->trial);
+    if (value < s->best->value)
+        accept_trial(s, value);
+    if (gradient && value < HOPELESS && s->status == STATUS_OK) {
+        s->status = s->problem->gradient(s->cx, s->problem->data, gradient);
+        for (unsigned k = 0; k < n; k++)
+            gradient[k] =
+                variables[k].error * (gradient[k] + prior_slope(variables[k].prior, s->inside[k]));
+    } else if (gradient) {
+        vector_fill(gradient, n, 0);
+    }
+    if (s->status != STATUS_OK)
+        nlopt_force_stop(s->nlopt);
+    return value < HOPELESS ? value : HUGE_VAL;
+}
+
+static void search_by_gradient(Search *s)
+{
+    const int n = s->problem->n;
+    double *scaled = s->steps, value;
+    nlopt_result result = NLOPT_OUT_OF_MEMORY;
+    s->nlopt = nlopt_create(NLOPT_LD_SLSQP, n);
+    if (s->nlopt) {
+        for (int k = 0; k < n; k++) {
+            const Variable *variable = &s->problem->variables[k];
+            scaled[k] = clamp(variable, variable->start) / variable->error;
+            nlopt_set_lower_bound(s->nlopt, k, variable->low / variable->error);
+            nlopt_set_upper_bound(s->nlopt, k, variable->high / variable->error);
+        }
+        nlopt_set_min_objective(s->nlopt, evaluate_for_nlopt, s);
+        nlopt_set_ftol_abs(s->nlopt, s->problem->small_gain);
+        nlopt_set_maxeval(s->nlopt, MOST_GRADIENTS);
+        result = nlopt_optimize(s->nlopt, scaled, &value);
+        nlopt_destroy(s->nlopt);
+    }
+    if (result == NLOPT_OUT_OF_MEMORY)
+        s->status = FAIL(s->cx, STATUS_NO_MEMORY, "not enough memory");
+    s->best->settled = result != NLOPT_MAXEVAL_REACHED && result != NLOPT_FAILURE;
+}
+
 Status minimize(Context *cx, const Minimization *problem, Minimum *out)
 {
     SCOPED_ARENA(scratch);
     const size_t n = problem->n;
-    double *work = NEW(&scratch, double, 3 * n);
+    double *work = NEW_ZEROED(&scratch, double, 3 * n);
     TRY(arena_check(cx, &scratch));
     Search s = {cx, problem, out, work, work + n, work + 2 * n};
     *out = (Minimum){out->x, INFINITY, .settled = true};
-    scan(&s);
-    /* A simplex can collapse short of the minimum, so another follows until that gains nothing. */
-    for (int k = 0; n > 0 && k < (problem->costly ? 1 : MOST_DESCENTS); k++) {
-        double before = out->value;
-        out->settled = descend(&s, k == 0 ? FIRST_SIMPLEX : LATER_SIMPLEX);
-        try_bounds(&s);
-        if (k > 0 && before - out->value <= 1e-8 * fabs(before))
-            break;
-    }
-    out->value = evaluate(&s, out->x); /* which leaves the caller's own state at the minimum */
+    if (problem->gradient && n > 0)
+        search_by_gradient(&s);
+    else
+        search_by_simplex(&s);
+    if (!problem->gradient || memcmp(s.inside, out->x, n * sizeof *out->x) != 0)
+        out->value = evaluate(&s, out->x);
     if (out->value == HOPELESS)
         out->value = INFINITY;
     return s.status;

@@ -15,6 +15,7 @@ typedef struct Variable {
     double low, high, start;
     int scan; /* how many steps on each side of the start to try first */
     Prior prior;
+    double error; /* about its standard error; needed with a gradient */
 } Variable;
 
 typedef struct Minimization {
@@ -26,6 +27,10 @@ typedef struct Minimization {
     void (*amend_start)(void *data, double *x);
     void *data;
     bool costly; /* stop at two digits */
+    /* Optional. Writes the gradient where `evaluate` last succeeded. The value must then be minus a
+     * log likelihood, or of that scale. */
+    Status (*gradient)(Context *cx, void *data, double *gradient);
+    double small_gain; /* with a gradient: the gain in one step at which to stop */
 } Minimization;
 
 typedef struct Minimum {
@@ -34,7 +39,8 @@ typedef struct Minimum {
     bool settled;
 } Minimum;
 
-/* A scan picks the start, and GSL's simplex of Nelder and Mead does the rest. */
+/* A scan picks the start, and NLopt's quasi-Newton method SLSQP does the rest; or without a
+ * gradient, GSL's simplex of Nelder and Mead. The last evaluation is at the minimum. */
 Status minimize(Context *cx, const Minimization *problem, Minimum *out);
 
 /* -1 or 1 if x has run to the variable's lower or upper bound, and otherwise 0. */

@@ -44,4 +44,10 @@ static Status invert(Context *cx, const void *factor, double *diagonal, double *
     return circuit_invert(cx, factor, diagonal, across);
 }
 
-const SparseForm SPARSE_CIRCUIT = {analyse, factorize, log_determinant, solve, colour, invert};
+static double link_trace(double at_from, double at_to, double across)
+{
+    return at_from + at_to - 2 * across;
+}
+
+const SparseForm SPARSE_CIRCUIT = {analyse, factorize, log_determinant, solve,
+                                   colour,  invert,    link_trace};

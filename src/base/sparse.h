@@ -26,6 +26,9 @@ struct SparseForm {
     void (*colour)(const void *factor, double *normals, double *draw);
     /* A^-1 on the diagonal and, unless `across` is NULL, across each link. */
     Status (*invert)(Context *cx, const void *factor, double *diagonal, double *across);
+    /* The derivative of trace(A M) in a link's number, from M at its two ends and across it. In a
+     * node's number it is M there. */
+    double (*link_trace)(double at_from, double at_to, double across);
 };
 
 /* A Laplacian plus a diagonal: the conductances and the leaks of base/circuit.h. */

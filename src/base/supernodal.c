@@ -52,17 +52,6 @@ static size_t locate(const Supernodal *s, Index row, Index column)
     return b.offset + (size_t)(column - b.first) * b.height + low;
 }
 
-static Status cholmod_outcome(Context *cx, int status)
-{
-    if (status == CHOLMOD_NOT_POSDEF)
-        return FAIL(cx, STATUS_INDEFINITE, "the sparse matrix is numerically singular");
-    if (status == CHOLMOD_TOO_LARGE)
-        return FAIL(cx, STATUS_LIMIT, "the sparse factor is too large; use a coarser grid");
-    if (status < CHOLMOD_OK)
-        return FAIL(cx, STATUS_NO_MEMORY, "not enough memory");
-    return STATUS_OK;
-}
-
 static int *copy_indices(Arena *arena, const void *indices, size_t n)
 {
     int *copy = NEW(arena, int, n);
@@ -89,15 +78,14 @@ static Status lay_out_factor(Context *cx, Arena *arena, const SparseMatrix *a, S
     cholmod_common common;
     ordering_start(&common, CHOLMOD_SUPERNODAL);
     cholmod_factor *symbolic = ordering_analyse(a->n, a->links, a->nlinks, &common);
-    int status = CHOLMOD_OK;
-    if (symbolic)
+    const bool analysed = symbolic != NULL, too_large = common.status == CHOLMOD_TOO_LARGE;
+    if (analysed)
         s->factor = copy_factor(arena, symbolic);
-    else
-        status = common.status == CHOLMOD_TOO_LARGE ? CHOLMOD_TOO_LARGE : CHOLMOD_OUT_OF_MEMORY;
     cholmod_free_factor(&symbolic, &common);
     cholmod_finish(&common);
-    TRY(cholmod_outcome(cx, status));
-    return arena_check(cx, arena);
+    if (!analysed && too_large)
+        return FAIL(cx, STATUS_LIMIT, "the sparse factor is too large; use a coarser grid");
+    return analysed ? arena_check(cx, arena) : FAIL(cx, STATUS_NO_MEMORY, "not enough memory");
 }
 
 /* Each column has its diagonal first, and then one entry for each row that a link reaches. */
@@ -180,7 +168,10 @@ static Status factorize(Context *cx, void *factor, const SparseMatrix *a)
     cholmod_super_numeric(&s->lower, NULL, (double[2]){0}, &s->factor, &common);
     int status = common.status;
     cholmod_finish(&common);
-    TRY(cholmod_outcome(cx, status));
+    if (status == CHOLMOD_NOT_POSDEF)
+        return FAIL(cx, STATUS_INDEFINITE, "the sparse matrix is numerically singular");
+    if (status < CHOLMOD_OK)
+        return FAIL(cx, STATUS_NO_MEMORY, "not enough memory");
     return context_poll(cx);
 }
 
@@ -302,4 +293,10 @@ static Status invert(Context *cx, const void *factor, double *diagonal, double *
     return STATUS_OK;
 }
 
-const SparseForm SPARSE_SUPERNODAL = {analyse, factorize, log_determinant, solve, colour, invert};
+static double link_trace(double at_from, double at_to, double across)
+{
+    return 2 * across;
+}
+
+const SparseForm SPARSE_SUPERNODAL = {analyse, factorize, log_determinant, solve,
+                                      colour,  invert,    link_trace};

@@ -58,6 +58,17 @@ void array_push_indices(lua_State *L, const Index *indices, size_t n)
         out[i] = indices[i] + 1;
 }
 
+const Index *indices_check(lua_State *L, Arena *arena, const Array *numbers, int least, Index most)
+{
+    Index *indices = BIND_NEW(L, arena, Index, numbers->n);
+    for (size_t i = 0; i < numbers->n; i++) {
+        if (!(numbers->at[i] >= least && numbers->at[i] <= most))
+            bind_fail(L, "index %g is not from %d to %d", numbers->at[i], least, most);
+        indices[i] = (Index)numbers->at[i] - 1;
+    }
+    return indices;
+}
+
 /* from(list) -> array, or nil and the position of what is no number */
 static int from_list(lua_State *L)
 {

@@ -113,21 +113,6 @@ static int quantile(lua_State *L)
     return 1;
 }
 
-/* sum_by(a, group, ngroups) -> the sum of a within each group */
-static int sum_by(lua_State *L)
-{
-    const Array *a = array_check(L, 1), *group = array_check(L, 2);
-    size_t ngroups = luaL_checkinteger(L, 3);
-    luaL_argcheck(L, group->n == a->n, 2, "one group for each value");
-    double *out = array_new(L, ngroups);
-    vector_fill(out, ngroups, 0);
-    for (size_t i = 0; i < a->n; i++) {
-        luaL_argcheck(L, group->at[i] >= 1 && group->at[i] <= (double)ngroups, 2, "no such group");
-        out[(size_t)group->at[i] - 1] += a->at[i];
-    }
-    return 1;
-}
-
 /* product(a, b, inner) -> the matrix product by rows, as an array; `inner` is the shared length */
 static int product(lua_State *L)
 {
@@ -177,6 +162,6 @@ static int random_array(lua_State *L)
 }
 
 const luaL_Reg bind_array_math[] = {
-    {"combine", combine},     {"apply", apply},   {"sum", sum},         {"limits", limits},
-    {"quantile", quantile},   {"sum_by", sum_by}, {"product", product}, {"inverse", inverse},
-    {"random", random_array}, {NULL, NULL}};
+    {"combine", combine}, {"apply", apply},         {"sum", sum},
+    {"limits", limits},   {"quantile", quantile},   {"product", product},
+    {"inverse", inverse}, {"random", random_array}, {NULL, NULL}};

@@ -11,6 +11,7 @@
 #include "estimate/search.h"
 #include "io/file.h"
 #include "io/table.h"
+#include "network/partition.h"
 #include "summary/kernel.h"
 
 #include <lauxlib.h>
@@ -76,6 +77,9 @@ Array *array_check(lua_State *L, int index);
 void array_push_copy(lua_State *L, const double *values, size_t n);
 void array_push_indices(lua_State *L, const Index *indices, size_t n); /* NONE becomes 0 */
 
+/* The reverse of that, for numbers that must be from `least` (0 or 1) to `most`. */
+const Index *indices_check(lua_State *L, Arena *arena, const Array *numbers, int least, Index most);
+
 /* spec.c: the fields of the table at index t. A missing number is 0, and anything else NULL. */
 
 #define ANY_LENGTH SIZE_MAX
@@ -109,6 +113,8 @@ Point *points_check(lua_State *L, Arena *arena, int t, Index *n); /* { x, y, [z]
 void points_push(lua_State *L, const Point *points, Index n);
 Drawing drawing_check(lua_State *L, Arena *arena, int t); /* points, and { from, to } */
 void drawing_push(lua_State *L, Drawing drawing);
+const PartGraph *part_graph_from(lua_State *L, Arena *arena,
+                                 int t); /* a drawing, and { length, nparts } */
 Events events_check(lua_State *L, Arena *arena, const Network *net, int t); /* { places, rho } */
 Kernel kernel_from(lua_State *L, int t); /* { bandwidth, edge } */
 void notes_push(lua_State *L, PairNotes notes);
@@ -129,10 +135,10 @@ const char **strings_check(lua_State *L, Arena *arena, int t,
 extern const char *const METHOD_NAMES[], *const METRIC_NAMES[], *const WEIGHTING_NAMES[];
 
 /* Each binding's functions. */
-extern const luaL_Reg bind_array[], bind_array_math[], bind_canvas[], bind_cox[], bind_envelope[],
-    bind_estimate[], bind_gis[], bind_gp[], bind_intensity[], bind_json[], bind_latent[],
-    bind_repulsive[], bind_process[], bind_repair[], bind_grid[], bind_network[], bind_runtime[],
-    bind_summary[], bind_system[], bind_table[];
+extern const luaL_Reg bind_array[], bind_array_math[], bind_array_groups[], bind_partition[],
+    bind_risk[], bind_canvas[], bind_cox[], bind_envelope[], bind_estimate[], bind_gis[], bind_gp[],
+    bind_intensity[], bind_json[], bind_latent[], bind_repulsive[], bind_process[], bind_repair[],
+    bind_grid[], bind_network[], bind_runtime[], bind_summary[], bind_system[], bind_table[];
 
 /* Pushes the core module, with a new runtime behind it. */
 void bind_open_core(lua_State *L, const char *home);

@@ -14,17 +14,34 @@ static int size(lua_State *L)
     return 1;
 }
 
-/* build(network, spec) -> grid, places, cells */
+/* build(network, spec) -> grid, places, cells. In place of the usual spec, { cuts } gives the
+ * places at which uneven cells begin. */
 static int build(lua_State *L)
 {
     const Network *net = network_check(L, 1);
+    const int cuts = spec_table(L, 2, "cuts");
+    const Places starts = cuts ? places_check(L, bind_scratch(L), net, cuts) : (Places){0};
     Handle *handle = handle_new(L, "grid", sizeof(Grid), 1);
     Grid *grid = handle->object;
-    bind_check(L, grid_build(bind_context(L), &handle->arena, net, grid_spec(L, 2), grid));
+    if (cuts)
+        bind_check(L, grid_of_cuts(bind_context(L), &handle->arena, net, starts, grid));
+    else
+        bind_check(L, grid_build(bind_context(L), &handle->arena, net, grid_spec(L, 2), grid));
     handle_account(L, handle);
     places_push(L, grid->sites);
     array_push_copy(L, grid->cell, grid->sites.n);
     return 3;
+}
+
+/* integrate(grid, values, another grid) -> their integral over each of its cells */
+static int integrate(lua_State *L)
+{
+    const Grid *grid = handle_check(L, 1, "grid"), *onto = handle_check(L, 3, "grid");
+    const Array *values = array_check(L, 2);
+    luaL_argcheck(L, values->n == (size_t)grid->sites.n, 2, "one value for each site");
+    luaL_argcheck(L, onto->network->nsegments == grid->network->nsegments, 3, "another network's");
+    grid_integrate(grid, values->at, onto, array_new(L, onto->sites.n));
+    return 1;
 }
 
 /* values_at(grid, values, places, smooth) -> array */
@@ -77,4 +94,5 @@ static int stretches(lua_State *L)
 }
 
 const luaL_Reg bind_grid[] = {{"size", size},   {"build", build},         {"values_at", values_at},
-                              {"count", count}, {"stretches", stretches}, {NULL, NULL}};
+                              {"count", count}, {"integrate", integrate}, {"stretches", stretches},
+                              {NULL, NULL}};

@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+static const double POSTERIOR_TOLERANCE = 1e-9;
+
 static const Approximation *approximation_from(lua_State *L, int t)
 {
     const Approximation *const all[] = {&APPROXIMATION_VARIATIONAL, &APPROXIMATION_CLASSICAL};
@@ -49,7 +51,8 @@ static int open_model(lua_State *L)
     LatentModel *model = handle->object;
     *model = (LatentModel){.data = observations_from(L, &handle->arena, 1, grid->sites.n),
                            .approximation = approximation_from(L, 1),
-                           .mean_one = true};
+                           .mean_one = true,
+                           .tolerance = NEGLIGIBLE_GAIN};
     bind_check(L, field_on_sites(bind_context(L), &handle->arena, net, grid->sites, &c,
                                  spec_flag(L, 1, "dense"), &model->field, &model->data.node));
     bind_check(L, latent_open(bind_context(L), &handle->arena, model));
@@ -92,10 +95,7 @@ static int likelihood(lua_State *L)
     const size_t m = latent_nterms(model);
     if (m > 0) {
         double *beta = set_array(L, "beta", m), *covariance = set_array(L, "covariance", m * m);
-        memcpy(beta, model->beta, m * sizeof *beta);
-        memcpy(covariance, model->covariance, m * m * sizeof *covariance);
-        basis_to_terms(model->data.basis, (int)m, beta);
-        basis_covariance_to_terms(model->data.basis, covariance);
+        latent_coefficients(model, beta, covariance);
     }
     return 1;
 }
@@ -108,7 +108,8 @@ static int posterior(lua_State *L)
     lua_newtable(L);
     double *mean = set_array(L, "mean", n), *variance = set_array(L, "variance", n);
     double *shifts = set_array(L, "shifts", latent_nterms(model) * n);
-    bind_check(L, latent_posterior(bind_context(L), model, mean, variance, shifts));
+    bind_check(
+        L, latent_posterior(bind_context(L), model, POSTERIOR_TOLERANCE, mean, variance, shifts));
     memcpy(set_array(L, "weight", n), model->weight, n * sizeof *mean);
     return 1;
 }

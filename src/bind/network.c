@@ -162,21 +162,29 @@ static int vertex_places(lua_State *L)
     return 1;
 }
 
-/* distinct(network, places) -> how many different places they are */
-static int distinct(lua_State *L)
+/* identify(network, places) -> a number for each, the same where they coincide; a vertex has its
+ * own */
+static int identify(lua_State *L)
 {
     const Network *net = network_check(L, 1);
     Arena *scratch = bind_scratch(L);
     Places places = places_check(L, scratch, net, 2);
     Mesh mesh;
     bind_check(L, mesh_build(bind_context(L), scratch, net, places, &mesh));
-    bool *seen = BIND_NEW(L, scratch, bool, mesh.nnodes);
-    Index count = 0;
-    for (Index i = 0; i < places.n; i++) {
-        count += !seen[mesh.node[i]];
-        seen[mesh.node[i]] = true;
-    }
-    lua_pushinteger(L, count);
+    array_push_indices(L, mesh.node, places.n);
+    return 1;
+}
+
+/* nearest_distances(network, sources, targets, { metric, radius }) -> array */
+static int distances_to_nearest(lua_State *L)
+{
+    Network *net = network_check(L, 1);
+    Arena *scratch = bind_scratch(L);
+    NearestQuery query = {places_check(L, scratch, net, 2), places_check(L, scratch, net, 3),
+                          .radius = spec_number(L, 4, "radius")};
+    Metric metric = metric_check(L, net, 4);
+    bind_check(L,
+               nearest_distances(bind_context(L), &metric, query, array_new(L, query.targets.n)));
     return 1;
 }
 
@@ -209,4 +217,5 @@ static int nearest(lua_State *L)
 const luaL_Reg bind_network[] = {
     {"build", build},     {"drawing", drawing},     {"locate", locate},
     {"spread", spread},   {"distances", distances}, {"vertex_places", vertex_places},
-    {"nearest", nearest}, {"distinct", distinct},   {NULL, NULL}};
+    {"nearest", nearest}, {"identify", identify},   {"nearest_distances", distances_to_nearest},
+    {NULL, NULL}};

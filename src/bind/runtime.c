@@ -268,6 +268,9 @@ void bind_open_core(lua_State *L, const char *home)
     } BINDINGS[] = {
         {"array", bind_array},
         {"array", bind_array_math},
+        {"array", bind_array_groups},
+        {"partition", bind_partition},
+        {"risk", bind_risk},
         {"canvas", bind_canvas},
         {"cox", bind_cox},
         {"envelope", bind_envelope},

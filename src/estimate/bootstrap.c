@@ -19,7 +19,12 @@ static Status refit_trend(Context *cx, Arena *arena, const Bootstrap *b, Places 
         for (size_t k = 0, site = grid_site(b->grid, points.at[i]); k < p; k++)
             totals[k] += design->terms[k * n + site];
     *rho = (Intensity){.grid = b->grid, .values = fit.intensity};
-    return points.n > 0 ? loglinear_fit(cx, b->trend, totals, &fit) : STATUS_NO_CONVERGENCE;
+    if (points.n == 0)
+        return STATUS_NO_CONVERGENCE;
+    TRY(loglinear_fit(cx, b->trend, totals, &fit));
+    for (size_t i = 0; i < n; i++) /* from a rate for each unit of exposure to one of length */
+        fit.intensity[i] *= design->exposure[i] / b->grid->cell[i];
+    return STATUS_OK;
 }
 
 static Status refit(Context *cx, const Bootstrap *b, Places points, double *row)

@@ -116,7 +116,7 @@ Status loglinear_excess(Context *cx, const Grid *grid, Design design, const doub
     double *mass = NEW(&scratch, double, grid->sites.n);
     TRY(arena_check(cx, &scratch));
     for (Index i = 0; i < grid->sites.n; i++)
-        mass[i] = intensity[i] * design.exposure[i];
+        mass[i] = intensity[i] * grid->cell[i];
     Place centres[CENTRES];
     Index site[CENTRES];
     double step = vector_sum(mass, grid->sites.n) / CENTRES, ahead = step / 2;

@@ -7,23 +7,16 @@ typedef struct Climb {
     double evaluations;
 } Climb;
 
-/* Parameters at which the steps break down are merely bad ones. */
 static Status minus_likelihood(Context *cx, void *data, const Model *model, double *value)
 {
     Climb *climb = data;
     Context hushed = {.threads = cx->threads, .interrupt = cx->interrupt};
-    double loglik;
+    double loglik = 0;
     Status status = latent_likelihood(&hushed, climb->latent, &model->gp, &loglik);
     context_report(cx, "fitting", -expm1(-2 * ++climb->evaluations / EXPECTED_EVALUATIONS) * 0.99);
-    if (status == STATUS_OK) {
-        *value = -loglik;
-        return STATUS_OK;
-    }
-    latent_restart(climb->latent);
-    *value = INFINITY;
-    if (status == STATUS_NO_CONVERGENCE || status == STATUS_INDEFINITE)
-        return STATUS_OK;
-    return FAIL(cx, status, "%s", hushed.message);
+    *value = -loglik;
+    status = latent_forgive(climb->latent, status, value);
+    return status == STATUS_OK ? status : FAIL(cx, status, "%s", hushed.message);
 }
 
 Status marginal_fit(Context *cx, LatentModel *model, const SearchSpec *spec, double length,

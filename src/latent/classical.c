@@ -3,6 +3,92 @@
 
 static const double MODE_TOLERANCE = 1e-6;
 static const double LEAST_STEP_LENGTH = 0.1;
+static const double LONGEST_BETA_STEP = 2; /* in the root mean square of eta */
+
+static double log_joint(LatentModel *model, FieldValue at)
+{
+    return latent_log_joint(model, at, NULL, model->weight);
+}
+
+static Status newton_trial(Context *cx, LatentModel *model)
+{
+    TRY(latent_condition(cx, model));
+    latent_newton_trial(model);
+    return STATUS_OK;
+}
+
+/* The last mode is a good start, but Q may have changed, so its density is unknown. One step from
+ * it is compared with the field 0 instead. */
+static Status choose_start(Context *cx, LatentModel *model, double *value)
+{
+    vector_fill(model->mode.qy, model->field.n, 0);
+    const FieldValue zero = {model->mode.qy, model->mode.qy};
+    const double at_zero = log_joint(model, zero);
+    if (isfinite(log_joint(model, model->mode))) {
+        Status status = newton_trial(cx, model);
+        if (status != STATUS_OK && status != STATUS_INDEFINITE)
+            return status;
+        if (status == STATUS_OK && (*value = log_joint(model, model->trial)) > at_zero) {
+            latent_accept_trial(model);
+            return STATUS_OK;
+        }
+    }
+    vector_fill(model->mode.y, model->field.n, 0);
+    *value = log_joint(model, model->mode);
+    return STATUS_OK;
+}
+
+/* Halves the step to the trial until it is no worse than the mode, and takes it. */
+static double backtrack(LatentModel *model, double at_mode)
+{
+    const FieldValue mode = model->mode, trial = model->trial;
+    double value = log_joint(model, trial);
+    for (int k = 0; k < MOST_HALVINGS && !(value >= at_mode - DENSITY_ROUNDING * fabs(at_mode));
+         k++) {
+        for (Index v = 0; v < model->field.n; v++) {
+            trial.y[v] = (trial.y[v] + mode.y[v]) / 2;
+            trial.qy[v] = (trial.qy[v] + mode.qy[v]) / 2;
+        }
+        value = log_joint(model, trial);
+    }
+    latent_accept_trial(model);
+    return value;
+}
+
+/* Leaves the field conditioned at the mode, as the determinant needs. */
+static Status find_mode(Context *cx, LatentModel *model, double *value)
+{
+    TRY(choose_start(cx, model, value));
+    for (int step = 0; step < MOST_ITERATIONS && isfinite(*value); step++) {
+        TRY(newton_trial(cx, model));
+        double largest = 0;
+        for (Index v = 0; v < model->field.n; v++)
+            largest = MAX(largest, fabs(model->trial.y[v] - model->mode.y[v]));
+        if (largest < MODE_TOLERANCE)
+            return STATUS_OK;
+        *value = backtrack(model, *value);
+    }
+    return FAIL(cx, STATUS_NO_CONVERGENCE,
+                "the field has no mode that can be found; are sigma2 and rho sensible?");
+}
+
+/* The greatest share of a step, up to `most`, that does not leap too far. */
+static double safe_share(const LatentModel *model, const BetaStep *newton, double most)
+{
+    double length = sqrt(vector_dot(newton->step, newton->step, latent_nterms(model)));
+    return MIN(most, LONGEST_BETA_STEP / length);
+}
+
+/* Takes a share of the step, and lets the field give way. */
+static void move_beta(LatentModel *model, const BetaStep *newton, double share)
+{
+    const size_t nnodes = model->field.n;
+    for (size_t k = 0; k < latent_nterms(model); k++) {
+        double move = share * newton->step[k];
+        model->beta[k] += move;
+        vector_add_scaled(model->mode.y, -move, model->response + k * nnodes, nnodes);
+    }
+}
 
 /* Beta also reaches the determinant, through the weights. */
 static void newton_step(LatentModel *model, BetaStep *newton)
@@ -33,11 +119,11 @@ static Status likelihood(Context *cx, LatentModel *model, double *loglik)
     vector_fill(model->spread, model->data.n, 0);
     for (int tries = 0; tries < MOST_ITERATIONS; tries++) {
         latent_set_fixed(model);
-        TRY(latent_find_mode(cx, model, MODE_TOLERANCE, loglik));
+        TRY(find_mode(cx, model, loglik));
         *loglik -= model->field.log_determinant / 2;
         if (*loglik < best && share * last.gain > NEGLIGIBLE_GAIN) {
             share /= 2;
-            latent_move_beta(model, &last, -share);
+            move_beta(model, &last, -share);
             continue;
         }
         best = *loglik;
@@ -48,8 +134,8 @@ static Status likelihood(Context *cx, LatentModel *model, double *loglik)
         if (next.gain < NEGLIGIBLE_GAIN)
             return STATUS_OK;
         last = next;
-        share = latent_safe_share(model, &last, model->step_length);
-        latent_move_beta(model, &last, share);
+        share = safe_share(model, &last, model->step_length);
+        move_beta(model, &last, share);
     }
     return FAIL(cx, STATUS_NO_CONVERGENCE,
                 "the coefficients of the trend do not settle; use fewer terms");

@@ -54,6 +54,18 @@ void basis_covariance_to_terms(const Basis *basis, double *covariance)
                 basis->factor, p, covariance, p);
 }
 
+void basis_prior(const Basis *basis, const double *by_term, double *precision)
+{
+    const int p = basis->design.nterms;
+    vector_fill(precision, (size_t)p * p, 0);
+    for (int k = 0; k < p; k++)
+        precision[k * p + k] = by_term[k];
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasTrans, CblasNonUnit, p, p, 1,
+                basis->factor, p, precision, p);
+    cblas_dtrsm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit, p, p, 1,
+                basis->factor, p, precision, p);
+}
+
 void basis_combine(const Basis *basis, const double *coefficients, double *out)
 {
     const size_t n = basis->design.n;

@@ -27,5 +27,9 @@ void basis_to_terms(const Basis *basis, int n, double *coefficients);
 /* The same for their covariance matrix. */
 void basis_covariance_to_terms(const Basis *basis, double *covariance);
 
+/* The precision matrix, in the basis, of coefficients for the terms that are independent with these
+ * precisions. */
+void basis_prior(const Basis *basis, const double *by_term, double *precision);
+
 /* out = the sum of coefficients[k] times vector k, in each row. */
 void basis_combine(const Basis *basis, const double *coefficients, double *out);

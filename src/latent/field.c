@@ -26,3 +26,32 @@ Status field_on_sites(Context *cx, Arena *arena, Network *net, Places sites, con
     *node = in_order;
     return field_dense(cx, arena, net, sites, out);
 }
+
+static Status absent_prior(Context *cx, LatentField *field, const Covariance *c)
+{
+    return STATUS_OK;
+}
+
+static Status absent_condition(Context *cx, LatentField *field, const double *weight)
+{
+    return context_poll(cx);
+}
+
+static void absent_solve(LatentField *field, double *x)
+{
+    x[0] = 0;
+}
+
+static Status absent_variance(Context *cx, LatentField *field, double *variance)
+{
+    variance[0] = 0;
+    return STATUS_OK;
+}
+
+Status field_absent(Context *cx, Arena *arena, LatentField *out)
+{
+    static const Algebra ABSENT = {"none", absent_prior, absent_condition, absent_solve,
+                                   absent_variance};
+    *out = (LatentField){&ABSENT, NULL, 1, NEW_ZEROED(arena, double, 1)};
+    return arena_check(cx, arena);
+}

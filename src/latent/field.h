@@ -38,6 +38,19 @@ Status field_on_sites(Context *cx, Arena *arena, Network *net, Places sites, con
 Status field_on_graph(Context *cx, Arena *arena, const Family *family, Index n, const Link *links,
                       Index nlinks, LatentField *out);
 
+/* No field at all: one node, where Y is 0. */
+Status field_absent(Context *cx, Arena *arena, LatentField *out);
+
+/* For a sparse field, with the `variance` S that field_variance last gave, and a mean m. Moving the
+ * prior to each of n covariances close by changes E log N(Y; 0, Q^-1) under N(m, S) by this much,
+ * to first order. */
+Status field_prior_changes(Context *cx, const LatentField *field, const double *mean,
+                           const double *variance, const Covariance *moved, int n, double *changes);
+
+/* For a sparse field: writes a draw with covariance (Q + W)^-1, and uses up the standard normals.
+ * Safe from any thread. */
+void field_colour(const LatentField *field, double *normals, double *draw);
+
 /* A field whose nodes are the sites, in order. */
 Status field_dense(Context *cx, Arena *arena, Network *net, Places sites, LatentField *out);
 

@@ -17,14 +17,17 @@
  *
  *     log L >= sum of E l_i - m' Q m / 2 - log det(I + Q^-1 W) / 2 + trace(W S) / 2,
  *
- * and m and S are those that make this bound greatest. Either is then maximized over beta. */
+ * and m and S are those that make this bound greatest. Either is then maximized over beta,
+ * less beta' P beta / 2 if beta has a normal prior with the precision P. */
 #pragma once
 
 #include "latent/field.h"
 #include "latent/likelihood.h"
 
-enum { MOST_ITERATIONS = 200 };             /* of any loop that solves the model */
-static const double NEGLIGIBLE_GAIN = 1e-6; /* in log likelihood */
+enum { MOST_HALVINGS = 60, MOST_ITERATIONS = 200 }; /* of any loop that solves the model */
+static const double NEGLIGIBLE_GAIN = 1e-6;         /* in log likelihood */
+
+static const double DENSITY_ROUNDING = 1e-11; /* relative, in a log density */
 
 typedef struct LatentModel LatentModel;
 
@@ -48,11 +51,13 @@ struct LatentModel {
     LatentField field;
     const Approximation *approximation;
     bool mean_one; /* eta also has -var(Y) / 2, so that the field's factor has the mean 1 */
+    const double *beta_prior; /* P, in the design's basis; may be NULL */
+    double tolerance;         /* a gain in log L that is not worth another round, if variational */
 
     /* The last solution, from which the next one starts. */
     double beta[MAX_TERMS]; /* in the design's basis */
     FieldValue mode;        /* m */
-    double *variance_ratio; /* by node: of S to Q^-1, as the variational averages take it */
+    bool is_solved;
     double step_length; /* the share of Newton's step for beta that is best taken, if classical */
 
     /* By row. */
@@ -65,6 +70,7 @@ struct LatentModel {
     double *response;   /* for each term, by node: how far m gives way as its coefficient grows */
     double *covariance; /* of beta, given the field's parameters */
 
+    int threads;
     FieldValue trial;
     double *node_weight; /* W */
     double *work;        /* by row */
@@ -84,11 +90,19 @@ void latent_restart(LatentModel *model);
 /* log L with this covariance. */
 Status latent_likelihood(Context *cx, LatentModel *model, const Covariance *c, double *loglik);
 
-/* After that: the posterior mean and variance of each eta, with the uncertainty of beta. Leaves
- * `weight` to match, and in `shifts` a vector by row for each term. Independent standard normal
- * multiples of those add up to what the uncertainty of beta adds to eta. */
-Status latent_posterior(Context *cx, LatentModel *model, double *mean, double *variance,
-                        double *shifts);
+/* After that: the posterior mean and variance of each eta, to within a gain of `tolerance`, with
+ * the uncertainty of beta. Leaves `weight` to match, and in `shifts` a vector by row for each term.
+ * Independent standard normal multiples of those add up to what the uncertainty of beta adds to
+ * eta. */
+Status latent_posterior(Context *cx, LatentModel *model, double tolerance, double *mean,
+                        double *variance, double *shifts);
+
+/* After either: beta and its covariance, for the design's terms. */
+void latent_coefficients(const LatentModel *model, double *beta, double *covariance);
+
+/* For a search, which takes parameters at which the steps break down as merely bad ones. If that is
+ * what the status says, it restarts the model, makes the value infinite and gives STATUS_OK. */
+Status latent_forgive(LatentModel *model, Status status, double *value);
 
 /* by_node := the sum of by_row over the rows of each node */
 void latent_sum_by_node(const LatentModel *model, const double *by_row, double *by_node);
@@ -98,10 +112,18 @@ void latent_sum_by_node(const LatentModel *model, const double *by_row, double *
 /* Sets `fixed` from beta. */
 void latent_set_fixed(LatentModel *model);
 
-/* Moves m to where the sum of E l_i - m' Q m / 2 is greatest, to within `tolerance`, for the
- * present `fixed` and `spread`. Gives that greatest value, and leaves the field conditioned there.
- */
-Status latent_find_mode(Context *cx, LatentModel *model, double tolerance, double *value);
+/* The sum of E l_i - (Y' Q Y + beta' P beta) / 2, for the present `fixed` and these variances by
+ * row. Leaves eta, and writes the slopes and weights there. */
+double latent_log_joint(LatentModel *model, FieldValue at, const double *variance, double *weight);
+
+/* Sets W from the weights. */
+Status latent_condition(Context *cx, LatentModel *model);
+
+/* Sets `trial` to where Newton's step from m leads, with the present W and slopes. */
+void latent_newton_trial(LatentModel *model);
+
+/* Makes `trial` the new m. */
+void latent_accept_trial(LatentModel *model);
 
 /* Sets `variance`, `response` and `covariance` for the present weights. */
 Status latent_linearize(Context *cx, LatentModel *model);
@@ -118,22 +140,8 @@ typedef struct BetaStep {
     double gain; /* that the whole step promises */
 } BetaStep;
 
-/* Writes the derivative of the sum of E l_i in beta. */
+/* Writes the derivative of latent_log_joint in beta. */
 void latent_score(const LatentModel *model, BetaStep *newton);
 
 /* Completes Newton's step from its score. */
 void latent_newton(const LatentModel *model, BetaStep *newton);
-
-/* The greatest share of a step, up to `most`, that does not leap too far. */
-double latent_safe_share(const LatentModel *model, const BetaStep *newton, double most);
-
-/* Takes a share of the step, and lets the field give way. */
-void latent_move_beta(LatentModel *model, const BetaStep *newton, double share);
-
-/* A variance that is fed back into the weights can overshoot, and swing for ever. So only a share
- * of each change is taken, which shrinks while the changes do not. */
-typedef struct Damper {
-    double share, last_change;
-} Damper;
-
-void damper_update(Damper *damper, double change);

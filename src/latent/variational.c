@@ -1,53 +1,226 @@
-/* The variational bound, as latent/model.h states it. Its m, its variances and beta are improved in
- * turn. The bound is stationary in all three, so they need few digits. */
+/* The variational bound, as latent/model.h states it. Each round takes W from the variances so far,
+ * finds the variances that this W gives, and with those takes Newton's step in m and beta at once.
+ */
 #include "latent/model.h"
 
-static const double TOLERANCE = 1e-3; /* in m and in the variances */
-static const double SMALL_GAIN = 1e-5;
+#include "base/dense.h"
 
-/* The bound, for the Gaussian that the
- * present weights give. Its variances are not quite those that were averaged over. */
-static Status bound(Context *cx, LatentModel *model, double *value)
+#include <string.h>
+
+static const double SAFE_MOVE = 0.5; /* in eta: a step no longer than this needs no check */
+
+/* A variance v that is fed back into the weights overshoots by up to about v over this. */
+static const double FEEDBACK = 16;
+
+typedef struct Round {
+    LatentModel *model;
+    double tolerance;
+    double *
+        shifts; /* if not NULL, the variances include beta's, and this is as for latent_posterior */
+    bool holds_beta;
+    double *variance; /* by row, from S */
+    double *weight;   /* of the likelihood at the latest `spread`; those in the model make W */
+    double value;     /* of latent_log_joint there */
+    bool knows_qm;    /* false until a step has been taken with the present Q */
+    BetaStep newton;
+} Round;
+
+/* Writes the shifts, and adds their squares to the variances. */
+static Status add_beta_variance(Context *cx, Round *r)
 {
     SCOPED_ARENA(scratch);
-    const Observations *data = &model->data;
-    double *slope = NEW(&scratch, double, data->n), *weight = NEW(&scratch, double, data->n);
+    LatentModel *model = r->model;
+    const size_t n = model->data.n, nterms = latent_nterms(model);
+    double *root = NEW(&scratch, double, nterms *nterms);
     TRY(arena_check(cx, &scratch));
-    for (size_t i = 0; i < data->n; i++)
-        model->work[i] = model->variance[data->node[i]];
-    *value = data->likelihood->expand(data, (Predictor){model->eta, model->work}, slope, weight) -
-             vector_dot(model->mode.y, model->mode.qy, model->field.n) / 2 -
-             model->field.log_determinant / 2 + vector_dot(model->weight, model->work, data->n) / 2;
+    memcpy(root, model->covariance, nterms * nterms * sizeof *root);
+    TRY(dense_cholesky(cx, root, (Index)nterms));
+    vector_fill(r->shifts, nterms * n, 0);
+    for (size_t j = 0; j < nterms; j++) {
+        for (size_t i = 0; i < n; i++)
+            model->work[i] = latent_effect(model, j, i);
+        for (size_t k = 0; k <= j; k++)
+            vector_add_scaled(r->shifts + k * n, root[k * nterms + j], model->work, n);
+    }
+    for (size_t k = 0; k < nterms; k++)
+        for (size_t i = 0; i < n; i++)
+            r->variance[i] += r->shifts[k * n + i] * r->shifts[k * n + i];
     return STATUS_OK;
 }
 
-static Status likelihood(Context *cx, LatentModel *model, double *loglik)
+/* The first round after a solution keeps its weights, which change less with Q than anything else.
+ */
+static Status find_variances(Context *cx, Round *r)
 {
-    const Observations *data = &model->data;
-    const double *prior = model->field.prior_variance;
-    Damper damper = {1, INFINITY};
-    BetaStep newton;
-    for (int round = 0; round < MOST_ITERATIONS; round++) {
-        latent_set_fixed(model);
-        for (size_t i = 0; i < data->n; i++)
-            model->spread[i] = model->variance_ratio[data->node[i]] * prior[data->node[i]];
-        TRY(latent_find_mode(cx, model, TOLERANCE, loglik));
-        TRY(latent_linearize(cx, model));
-        latent_score(model, &newton);
-        latent_newton(model, &newton);
-        double change = 0;
-        for (size_t i = 0; i < data->n; i++)
-            change = MAX(change, fabs(model->variance[data->node[i]] - model->spread[i]));
-        if (change < TOLERANCE && newton.gain < SMALL_GAIN)
-            return bound(cx, model, loglik);
+    LatentModel *model = r->model;
+    latent_set_fixed(model);
+    if ((r->knows_qm || !model->is_solved) &&
+        !isfinite(latent_log_joint(model, model->mode, model->spread, model->weight)))
+        return FAIL(cx, STATUS_NO_CONVERGENCE,
+                    "the field has no mode that can be found; are sigma2 and rho sensible?");
+    TRY(latent_condition(cx, model));
+    TRY(latent_linearize(cx, model));
+    for (size_t i = 0; i < model->data.n; i++)
+        r->variance[i] = model->variance[model->data.node[i]];
+    return r->shifts ? add_beta_variance(cx, r) : STATUS_OK;
+}
 
-        for (Index v = 0; v < model->field.n; v++)
-            model->variance_ratio[v] +=
-                damper.share * (model->variance[v] / prior[v] - model->variance_ratio[v]);
-        damper_update(&damper, change < TOLERANCE ? 0 : change);
-        latent_move_beta(model, &newton, latent_safe_share(model, &newton, 1));
+/* Moves `spread` a share of the way to those variances. Returns about what the bound lacks for
+ * their difference. */
+static double follow_variances(Round *r, double share)
+{
+    LatentModel *model = r->model;
+    double sum = 0;
+    for (size_t i = 0; i < model->data.n; i++) {
+        double change = r->variance[i] - model->spread[i];
+        sum += model->weight[i] * change * change;
+        model->spread[i] += share * change / (1 + r->variance[i] / FEEDBACK);
+    }
+    r->value = latent_log_joint(model, model->mode, model->spread, r->weight);
+    return sum / 8;
+}
+
+/* Sets `trial` and the step for beta, and returns the gain that they promise. */
+static double plan_step(Round *r)
+{
+    LatentModel *model = r->model;
+    const Observations *data = &model->data;
+    const FieldValue mode = model->mode, trial = model->trial;
+    const size_t nnodes = model->field.n;
+    latent_newton_trial(model);
+    double gain = 0;
+    for (size_t v = 0; v < nnodes; v++) {
+        double move = trial.y[v] - mode.y[v];
+        gain += move * (trial.qy[v] - mode.qy[v] + model->node_weight[v] * move) / 2;
+    }
+    if (r->holds_beta)
+        return gain;
+    for (size_t i = 0; i < data->n; i++) /* the slopes as that step would leave them */
+        model->slope[i] -= model->weight[i] * (trial.y[data->node[i]] - mode.y[data->node[i]]);
+    latent_score(model, &r->newton);
+    latent_newton(model, &r->newton);
+    return gain + r->newton.gain;
+}
+
+/* Lets the trial give way to beta's step, and returns the longest move in any eta. */
+static double complete_step(Round *r)
+{
+    LatentModel *model = r->model;
+    const Observations *data = &model->data;
+    const FieldValue trial = model->trial;
+    double *move = model->work;
+    vector_fill(move, data->n, 0);
+    for (size_t k = 0; k < latent_nterms(model); k++) {
+        const double step = r->newton.step[k], *response = model->response + k * model->field.n;
+        vector_add_scaled(move, step, data->basis->vectors + k * data->n, data->n);
+        for (Index v = 0; v < model->field.n; v++) {
+            trial.y[v] -= step * response[v];
+            trial.qy[v] += step * response[v] * model->node_weight[v];
+        }
+    }
+    double longest = 0;
+    for (size_t i = 0; i < data->n; i++) {
+        Index v = data->node[i];
+        trial.qy[v] -= model->weight[i] * move[i];
+        longest = MAX(longest, fabs(move[i] + trial.y[v] - model->mode.y[v]));
+    }
+    return longest;
+}
+
+static double value_at_trial(Round *r, const double *beta, double share)
+{
+    LatentModel *model = r->model;
+    for (size_t k = 0; k < latent_nterms(model); k++)
+        model->beta[k] = beta[k] + share * r->newton.step[k];
+    latent_set_fixed(model);
+    return latent_log_joint(model, model->trial, model->spread, r->weight);
+}
+
+/* Without Q m the density at m is unknown, so a long step is then compared with the field 0. */
+static void take_step(Round *r)
+{
+    LatentModel *model = r->model;
+    const FieldValue mode = model->mode, trial = model->trial;
+    if (complete_step(r) <= SAFE_MOVE) {
+        vector_add_scaled(model->beta, 1, r->newton.step, latent_nterms(model));
+        latent_accept_trial(model);
+        return;
+    }
+    if (!r->knows_qm) {
+        vector_fill(mode.y, model->field.n, 0);
+        vector_fill(mode.qy, model->field.n, 0);
+        r->value = latent_log_joint(model, mode, model->spread, r->weight);
+    }
+    const double least = r->value - DENSITY_ROUNDING * fabs(r->value);
+    double beta[MAX_TERMS], share = 1;
+    memcpy(beta, model->beta, sizeof beta);
+    for (int k = 0; k < MOST_HALVINGS && !(value_at_trial(r, beta, share) >= least); k++) {
+        share /= 2;
+        for (Index v = 0; v < model->field.n; v++) {
+            trial.y[v] = (trial.y[v] + mode.y[v]) / 2;
+            trial.qy[v] = (trial.qy[v] + mode.qy[v]) / 2;
+        }
+    }
+    latent_accept_trial(model);
+}
+
+/* Where the variances still swing, the share of each change that is taken shrinks. */
+typedef struct Damper {
+    double share, last_change;
+} Damper;
+
+static void damper_update(Damper *damper, double change)
+{
+    const double too_slow = 0.8, shrink = 0.7, least_share = 0.2;
+    if (change > too_slow * damper->last_change && damper->share > least_share)
+        damper->share *= shrink;
+    damper->last_change = change;
+}
+
+static Status solve(Context *cx, Round *r)
+{
+    LatentModel *model = r->model;
+    vector_fill(model->mode.qy, model->field.n, 0);
+    Damper damper = {1, INFINITY};
+    for (int round = 0; round < MOST_ITERATIONS; round++) {
+        TRY(find_variances(cx, r));
+        const double from_variances = follow_variances(r, damper.share), from_step = plan_step(r);
+        if (r->knows_qm && from_variances + from_step < r->tolerance)
+            return STATUS_OK;
+        take_step(r);
+        if (r->knows_qm && from_variances > from_step)
+            damper_update(&damper, from_variances);
+        r->knows_qm = true;
     }
     return FAIL(cx, STATUS_NO_CONVERGENCE, "the posterior does not settle; is sigma2 very large?");
 }
 
+static Status likelihood(Context *cx, LatentModel *model, double *loglik)
+{
+    SCOPED_ARENA(scratch);
+    const size_t n = model->data.n;
+    Round r = {model, model->tolerance, .variance = NEW(&scratch, double, n),
+               .weight = NEW(&scratch, double, n)};
+    TRY(arena_check(cx, &scratch));
+    TRY(solve(cx, &r));
+    *loglik = latent_log_joint(model, model->mode, r.variance, r.weight) -
+              model->field.log_determinant / 2 + vector_dot(model->weight, r.variance, n) / 2;
+    return STATUS_OK;
+}
+
 const Approximation APPROXIMATION_VARIATIONAL = {"variational", likelihood};
+
+/* The posterior is variational whichever approximation gave the fit, since the mode is too high
+ * where events are few. With a prior, beta is a part of the Gaussian; without, a given estimate. */
+Status latent_posterior(Context *cx, LatentModel *model, double tolerance, double *mean,
+                        double *variance, double *shifts)
+{
+    SCOPED_ARENA(scratch);
+    Round r = {model,    tolerance,
+               shifts,   !model->beta_prior,
+               variance, NEW(&scratch, double, model->data.n)};
+    TRY(arena_check(cx, &scratch));
+    TRY(solve(cx, &r));
+    memcpy(mean, model->eta, model->data.n * sizeof *mean);
+    return STATUS_OK;
+}

@@ -1,4 +1,4 @@
-/* Evenly spaced sites, each with its cell: the part of the network nearest to it. */
+/* Sites, each with its cell. Evenly spaced ones have the part of the network nearest to them. */
 #pragma once
 
 #include "network/network.h"
@@ -18,7 +18,8 @@ typedef struct Grid {
     bool centred;
     Index *first; /* segment s holds the inner sites first[s] .. first[s + 1] */
     Places sites;
-    double *cell; /* lengths */
+    double *cell;  /* lengths */
+    double *begin; /* of each cell along its segment, if they are uneven; otherwise NULL */
 } Grid;
 
 /* The part of a site's cell that lies on one segment. */
@@ -32,6 +33,10 @@ double grid_size(const Network *net, GridSpec spec);
 
 Status grid_build(Context *cx, Arena *arena, const Network *net, GridSpec spec, Grid *out);
 
+/* A centred grid of uneven cells, from where each begins. Those places are in order, and each
+ * segment has one at 0. */
+Status grid_of_cuts(Context *cx, Arena *arena, const Network *net, Places cuts, Grid *out);
+
 static inline Index grid_stretches(const Grid *grid, Index segment)
 {
     return grid->first[segment + 1] - grid->first[segment] + (grid->centred ? 0 : 2);
@@ -42,6 +47,10 @@ Stretch grid_stretch(const Grid *grid, Index segment, Index k);
 
 /* The site whose cell holds the place. */
 Index grid_site(const Grid *grid, Place place);
+
+/* The integral over each cell of `onto` of the values, which are constant on the cells of `grid`.
+ */
+void grid_integrate(const Grid *grid, const double *values, const Grid *onto, double *integrals);
 
 /* A place lies `fraction` of the way from one site to the next. */
 typedef struct Between {

@@ -87,6 +87,21 @@ static inline Point network_locate(const Network *net, Place place)
     return point_between(net->vertices[segment.from], net->vertices[segment.to], place.tp);
 }
 
+/* Distances of about this size that differ by no more than the result are equal. */
+static inline double network_slack(const Network *net, double distance)
+{
+    return net->rounding + 1e-12 * distance;
+}
+
+/* The vertex at a place, or NONE. */
+static inline Index network_vertex_at(const Network *net, Place place)
+{
+    Link segment = net->segments[place.segment];
+    if (MIN(place.tp, 1 - place.tp) * segment.length > network_slack(net, segment.length))
+        return NONE;
+    return place.tp < 0.5 ? segment.from : segment.to;
+}
+
 static inline Index network_component(const Network *net, Index segment)
 {
     return net->graph.component[net->segments[segment].from];

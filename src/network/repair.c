@@ -1,6 +1,7 @@
 #include "network/repair.h"
 
 #include "base/sort.h"
+#include "base/union.h"
 
 #include <string.h>
 
@@ -86,13 +87,6 @@ static Status weld(Context *cx, Repair *r, Index noriginal, double radius, Index
     return context_poll(cx);
 }
 
-static Index root_of(Index *parent, Index v)
-{
-    while (parent[v] != v)
-        v = parent[v] = parent[parent[v]];
-    return v;
-}
-
 /* The ends of a segment of no length become one vertex, so that dropping it disconnects nothing. */
 static Status contract(Context *cx, Repair *r, Index noriginal)
 {
@@ -100,15 +94,14 @@ static Status contract(Context *cx, Repair *r, Index noriginal)
     const Drawing d = r->drawing;
     Index *parent = NEW(&scratch, Index, d.nvertices);
     TRY(arena_check(cx, &scratch));
-    for (Index v = 0; v < d.nvertices; v++)
-        parent[v] = v;
+    union_start(parent, d.nvertices);
     for (Index s = 0; s < d.nsegments; s++) {
-        Index a = root_of(parent, d.segments[s].from), b = root_of(parent, d.segments[s].to);
+        Index a = union_find(parent, d.segments[s].from), b = union_find(parent, d.segments[s].to);
         if (point_distance(d.vertices[a], d.vertices[b]) == 0)
             parent[MAX(a, b)] = MIN(a, b);
     }
     for (Index v = 0; v < d.nvertices; v++)
-        parent[v] = root_of(parent, v);
+        parent[v] = union_find(parent, v);
     renumber(r, noriginal, parent);
     return STATUS_OK;
 }

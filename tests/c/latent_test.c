@@ -109,7 +109,8 @@ static double likelihood_of(const Family *family, const Approximation *approxima
                                   .exposure = exposure,
                                   .basis = &basis,
                                   .node = node},
-                         .approximation = approximation};
+                         .approximation = approximation,
+                         .tolerance = NEGLIGIBLE_GAIN};
     assert_ok(field_on_graph(&cx, &arena, family, N, links, lattice_links(links), &model.field));
     assert_ok(latent_open(&cx, &arena, &model));
     Covariance c = {family, .sigma2 = 1.3, .p = {0.4}};

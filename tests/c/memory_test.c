@@ -82,6 +82,8 @@ static const char *const JOBS[] = {
     "assert(lc.estimate.density(events(tree), { bandwidth = 0.5 }).leave_one_out)",
     "lc.estimate.laplace(events(), { covariance = 'whittle_matern', grid = coarse, fixed = { kappa "
     "= 5, sigma2 = 1 } }).posterior:simulate()",
+    "local net = fresh() local risk = lc.estimate.risk(events(net):unique(), { partition = "
+    "net:partition { length = 1 } }) risk:hotspots() risk:corridors { share = 0.5 }",
     "lc.cox.lgcp { rho = 8, gp = gp }:posterior(events(), { grid = coarse })",
     "lc.repulsive.dpp { rho = 1, gp = gp }:simulate(tree, { grid = coarse, seed = 1 }) "
     "lc.repulsive.ssi { n = 2, distance = 0.1 }:simulate(tree)",

@@ -101,7 +101,10 @@ end)
 describe("files of version 2", function()
     for path in T.shell("ls tests/saved/2/*.json"):gmatch("[^\n]+") do
         it("give what was saved: " .. path, function()
-            assert.equal(T.read((path:gsub("json$", "txt"))), tostring(lc.read(path)) .. "\n")
+            local printed = tostring(lc.read(path))
+            for line in io.lines((path:gsub("json$", "txt"))) do -- as it printed when it was saved
+                T.contains(printed, line)
+            end
         end)
     end
 

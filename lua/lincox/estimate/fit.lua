@@ -4,9 +4,10 @@ local bootstrap = require "lincox.estimate.bootstrap"
 local contract = require "lincox.internal.contract"
 local format = require "lincox.internal.format"
 local kinds = require "lincox.model.kinds"
+local ratios = require "lincox.trend.ratios"
 local refit = require "lincox.estimate.refit"
 local report = require "lincox.internal.report"
-local trend = require "lincox.estimate.trend"
+local trend = require "lincox.trend.trend"
 
 local fit = {}
 
@@ -26,6 +27,8 @@ local fit = {}
 ---@field se? table Their standard errors, likewise. In a Cox model these allow for the clustering. A
 ---  Laplace fit has those of its covariance parameters here too.
 ---@field covariance? Matrix The covariance matrix of the coefficients.
+---@field rate_ratios? Rows For each `term` that comes from a covariate, the `ratio` of the rate there to the rate
+---  `against` the baseline level, or a round step less of a number, with a 95% interval from `lower` to `upper`.
 ---@field intensity? Field For a Poisson fit, the intensity.
 ---@field posterior? Posterior For a Laplace fit, what the events say of the random intensity.
 ---@field loglik? number For a Poisson fit, the sum of log rho over the events less the integral of rho; for a
@@ -43,28 +46,25 @@ local METHODS = {
 local SETTINGS = { "summary", "rmin", "rmax", "bandwidth", "p", "q", "match_smoothing", "sites", "algebra",
     "approximation" }
 
-function contract.converters.Model(value)
-    return api.class_of(value) == "Fit" and value.model
-end
+local RATIO_LEVEL = 0.95
 
-function contract.converters.Field(value)
-    return api.class_of(value) == "Fit" and value.intensity
-end
-
-local function by_term(self, values)
-    local named = values:totable()
-    for k, term in ipairs(self.terms) do
-        named[term] = named[k]
-    end
-    return named
-end
+contract.stands_for("Fit", "Model", "model")
+contract.stands_for("Fit", "Field", "intensity")
 
 function Fit._lazy.coefficients(self)
-    return self._beta and by_term(self, self._beta)
+    return self._beta and trend.by_term(self.terms, self._beta)
 end
 
 function Fit._lazy.se(self)
-    return self._beta and api.merge(self._se or {}, by_term(self, trend.diagonal(self._covariance):map("sqrt")))
+    if self._beta then
+        return api.merge(self._se or {}, trend.by_term(self.terms, trend.diagonal(self._covariance):map("sqrt")))
+    end
+end
+
+function Fit._lazy.rate_ratios(self)
+    local fitted = trend.of_poisson_fit(self.intensity or self.model.rho)
+    local d = self._design or (fitted and fitted.design)
+    return d and ratios.of(d, self.coefficients, self.se, RATIO_LEVEL)
 end
 
 function Fit._lazy.covariance(self)
@@ -74,7 +74,7 @@ end
 -- Besides its fields, the state has the `_network`, and may have
 --   _search             from estimate/search.lua
 --   _beta, _covariance  of the trend, in the user's terms
---   _se, _design        in a likelihood fit of an LGCP: its parameters' errors, and from estimate/design.lua
+--   _se, _design        in a likelihood fit of an LGCP: its parameters' errors, and from trend/design.lua
 function fit.new(state)
     return api.new(Fit, state)
 end
@@ -121,6 +121,9 @@ function Fit:_describe()
     local lines = { ("%s fit of %s %s"):format(METHODS[self.method].title, kinds[self.model.kind].article, self.model) }
     if self.terms then
         table.insert(lines, describe_terms(self))
+    end
+    if self.rate_ratios then
+        table.insert(lines, ratios.describe(self.rate_ratios, RATIO_LEVEL))
     end
     local settings = format.settings(SETTINGS, self.settings)
     if settings ~= "" then

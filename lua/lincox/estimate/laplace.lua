@@ -1,7 +1,7 @@
 -- Likelihood fits of the LGCP, by Laplace's approximation.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local design = require "lincox.estimate.design"
+local design = require "lincox.trend.design"
 local fit = require "lincox.estimate.fit"
 local format = require "lincox.internal.format"
 local latent = require "lincox.model.latent"
@@ -11,7 +11,8 @@ local posterior = require "lincox.model.posterior"
 local report = require "lincox.internal.report"
 local search = require "lincox.estimate.search"
 local spacing = require "lincox.gp.spacing"
-local trend = require "lincox.estimate.trend"
+local ties = require "lincox.network.ties"
+local trend = require "lincox.trend.trend"
 
 local estimate = api.functions("estimate")
 
@@ -40,9 +41,9 @@ end
 -- The search, on the grid that suits a correlation range.
 local function climb(X, spec, range, options)
     local sites = latent.sites(X.network, spec.model.gp, range, options)
-    local d, _, empty = design.of_options(X, sites, options)
-    if empty[1] then
-        report.fail("no event has %s, so there is no finite estimate; merge levels", format.list(empty, "or"))
+    local d, at_events = design.of_options(X, sites, options)
+    if at_events.empty[1] then
+        report.fail("no event has %s, so there is no finite estimate; merge levels", format.list(at_events.empty, "or"))
     end
     local problem = latent.open(X, sites, spec.model.gp, design.spec(d), options)
     if latent.algebra(X.network, spec.model.gp, options) == "dense" and #sites > latent.DENSE_SITES then
@@ -50,7 +51,8 @@ local function climb(X, spec, range, options)
             format.count(#sites, "site"))
     end
     local result = marginal.maximize(problem, spec, sites, range)
-    return { problem = problem, design = d, values = result.values, state = search.outcome(spec, result, 1) }
+    return { problem = problem, design = d, values = result.values, log_exposure = at_events.log_exposure,
+        state = search.outcome(spec, result, 1) }
 end
 
 local function check(X, spec, options)
@@ -95,7 +97,7 @@ function estimate.laplace(X, options)
     local problem <close>, state, sites = found.problem, found.state, found.design.sites
     local process = state.model.gp
     local top, se, added = core.latent.likelihood(problem, process), {}, 0
-    state.posterior = posterior.of_problem(problem, process, X, sites)
+    state.posterior = posterior.of_problem(problem, process, X, sites, found.design.recipe.exposure)
     local names = marginal.interior(process, spec.free)
     if state.converged and names[1] then
         se, added = marginal.errors(problem, process, names, top)
@@ -104,15 +106,17 @@ function estimate.laplace(X, options)
         end
     end
     spacing.check(process, sites)
+    state.warnings[#state.warnings + 1] = ties.objection(X)
 
-    local fitted = { design = found.design, beta = top.beta }
+    local fitted, loglik = { design = found.design, beta = top.beta }, top.loglik + found.log_exposure
     state.parameters.rho = nil
-    if #top.beta == 1 then
+    if #top.beta == 1 and not options.exposure then
         state.parameters.rho = math.exp(top.beta[1])
     end
     state.model = search.model(spec, found.values, state.parameters.rho or trend.intensity(fitted, {}))
     return fit.announce(api.merge(state, trend.reported(fitted, top.covariance + added), {
-        method = "laplace", loglik = top.loglik, aic = 2 * (#top.beta + #spec.free - top.loglik), _se = se or {},
+        method = "laplace", loglik = loglik, objective = -loglik, aic = 2 * (#top.beta + #spec.free - loglik),
+        _se = se or {},
         settings = { sites = #sites, algebra = latent.algebra(X.network, process, options),
             approximation = options.approximation or "variational" },
         _network = X.network, _design = found.design,

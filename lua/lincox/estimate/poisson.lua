@@ -2,12 +2,12 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local cox = require "lincox.cox"
-local design = require "lincox.estimate.design"
+local design = require "lincox.trend.design"
 local fit = require "lincox.estimate.fit"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
 local report = require "lincox.internal.report"
-local trend = require "lincox.estimate.trend"
+local trend = require "lincox.trend.trend"
 
 local estimate = api.functions("estimate")
 
@@ -50,7 +50,8 @@ function estimate.poisson(X, options)
         report.fail("needs at least one event")
     end
     local net = X.network
-    local d, totals, empty = design.of_options(X, grid.fine(net), options)
+    local d, at_events = design.of_options(X, grid.fine(net), options)
+    local totals, empty = at_events.totals, at_events.empty
     local result = core.intensity.loglinear(design.spec(d), totals)
     local fitted = { design = d, beta = result.coefficients, covariance = result.covariance }
     local rho = trend.intensity(fitted, { _smooth = true })
@@ -59,13 +60,14 @@ function estimate.poisson(X, options)
     if empty[1] or runaway[1] then
         warnings[1] = describe_runaway(empty, runaway)
     end
-    if #totals == 1 then
+    local loglik = result.loglik + at_events.log_exposure
+    if #totals == 1 and not options.exposure then
         constant = #X / net.length
     end
     return fit.announce(api.merge(trend.reported(fitted, result.covariance), {
         method = "poisson", model = cox.poisson { rho = constant or rho }, intensity = rho,
-        parameters = { rho = constant }, loglik = result.loglik, aic = 2 * (#totals - result.loglik),
-        objective = -result.loglik, converged = not warnings[1], at_bound = runaway, warnings = warnings,
+        parameters = { rho = constant }, loglik = loglik, aic = 2 * (#totals - loglik),
+        objective = -loglik, converged = not warnings[1], at_bound = runaway, warnings = warnings,
         settings = { degree = options.degree or 0 }, _network = net,
     }))
 end

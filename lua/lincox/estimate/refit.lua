@@ -3,12 +3,12 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local comparison = require "lincox.estimate.comparison"
-local design = require "lincox.estimate.design"
+local design = require "lincox.trend.design"
 local intensity = require "lincox.model.intensity"
 local latent = require "lincox.model.latent"
 local marginal = require "lincox.estimate.marginal"
 local report = require "lincox.internal.report"
-local trend = require "lincox.estimate.trend"
+local trend = require "lincox.trend.trend"
 
 local refit = {}
 

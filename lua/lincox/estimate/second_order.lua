@@ -8,7 +8,7 @@ local fit = require "lincox.estimate.fit"
 local intensity = require "lincox.model.intensity"
 local kinds = require "lincox.model.kinds"
 local search = require "lincox.estimate.search"
-local trend = require "lincox.estimate.trend"
+local trend = require "lincox.trend.trend"
 
 local second_order = {}
 

@@ -6,8 +6,15 @@ local report = require "lincox.internal.report"
 
 local contract = {
     metatables = {}, -- of each class of objects, by name; other classes are tables of options
-    converters = {}, -- by class: gives the object of that class that another stands for, or nil
 }
+
+local stand_ins = {} -- by the class that is wanted: for each other that will do, its field of that class
+
+-- Lets an object of one class stand for one of its fields wherever the class of that is wanted.
+function contract.stands_for(class, wanted, key)
+    stand_ins[wanted] = stand_ins[wanted] or {}
+    stand_ins[wanted][contract.metatables[class]] = key
+end
 
 ---A finite number above 0.
 ---@alias positive number
@@ -185,8 +192,11 @@ local function compile(type_name)
         return { wanted = type_name, accept = accept, words = { word } }
     elseif metatable then
         local function accept(x)
-            local convert = contract.converters[type_name]
-            return getmetatable(x) == metatable and x or convert and convert(x) or nil
+            if getmetatable(x) == metatable then
+                return x
+            end
+            local key = stand_ins[type_name] and stand_ins[type_name][getmetatable(x)]
+            return key and x[key]
         end
         return { wanted = with_article(type_name), accept = accept }
     elseif type_name:find("|") then

@@ -22,6 +22,24 @@ function frame.add(f, name, column)
     return f
 end
 
+function frame.extend(f, other)
+    for _, name in ipairs(other) do
+        frame.add(f, name, other.columns[name])
+    end
+    return f
+end
+
+-- A frame of those of the named columns that are in `source`.
+function frame.of(source, names)
+    local f = frame.new()
+    for _, name in ipairs(names) do
+        if source[name] then
+            frame.add(f, name, source[name])
+        end
+    end
+    return f
+end
+
 function frame.is_numeric(column)
     return type(column) == "userdata"
 end

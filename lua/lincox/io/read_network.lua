@@ -6,8 +6,11 @@ local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
 local sheet = require "lincox.io.sheet"
 
+local read_network = {}
+
 -- What Network:segment gives of its own, and so no attribute may be called.
 local RESERVED = {}
+read_network.RESERVED = RESERVED
 for name in ("seg from to length component x0 y0 z0 x1 y1 z1"):gmatch("%S+") do
     RESERVED[name] = true
 end
@@ -124,7 +127,7 @@ local function keep_where(drawing, filter)
     drawing.counts = api.merge(drawing.counts or {}, { isolated = 0, cut_ways = 0 })
 end
 
-return function(path, options)
+function read_network.drawing(path, options)
     local format = sheet.format_of(path)
     local reader = ({ folder = read_folder, text = read_table, swc = read_swc, gis = read_gis })[format]
     sheet.check_gis_options(format, options)
@@ -141,3 +144,5 @@ return function(path, options)
     crs.settle(drawing, options.crs or declared, path)
     return drawing
 end
+
+return read_network

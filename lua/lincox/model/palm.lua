@@ -16,7 +16,7 @@ end
 -- The field keeps in its `_formula` the rho, gp and points that it is made of.
 function palm.intensity(rho, process, points, sites)
     local net = points.network
-    local formula = { rho = intensity.on(net, rho, "rho"), gp = process, points = points }
+    local formula = { kind = "palm", rho = intensity.on(net, rho, "rho"), gp = process, points = points }
     function formula.at(X)
         local exponent = 0
         for i = 1, #points do

@@ -45,12 +45,15 @@ function posterior.new(parts)
     })
 end
 
--- From a problem whose likelihood was last taken at `process`.
-function posterior.of_problem(problem, process, X, sites)
+-- From a problem whose likelihood was last taken at `process`, and that may have had an `exposure` at the sites.
+function posterior.of_problem(problem, process, X, sites, exposure)
     local found = core.latent.posterior(problem)
+    if exposure then
+        found.mean = found.mean + exposure:map("log")
+    end
     return posterior.new { gp = process, sites = sites, log_mean = found.mean, log_sd = found.variance:map("sqrt"),
         weight = found.weight, shifts = found.shifts,
-        counts = core.array.sum_by(X.tp * 0 + 1, X._places.seg, X.network.nsegments) }
+        counts = core.array.sum_by(1, X._places.seg, X.network.nsegments) }
 end
 
 local function on_sites(self, values, name)

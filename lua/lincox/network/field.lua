@@ -27,9 +27,10 @@ local Field, metatable = api.class("Field")
 
 -- The state may hold
 --   _smooth    true to interpolate between the sites of a grid
+--   _signed    true if it is to be drawn around 0
 --   _formula   a table whose at(X) gives the values anywhere
 --   _kernel    for a density, a table whose leave_one_out(field) gives that
---   _trend     for a fitted intensity, as in estimate/trend.lua
+--   _trend     for a fitted intensity, as in trend/trend.lua
 function field.new(sites, value, state)
     state = state or {}
     state.sites, state.value, state.network = sites, value, sites.network

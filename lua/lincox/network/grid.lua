@@ -30,6 +30,13 @@ function grid.build(net, spec)
     return made
 end
 
+-- A grid of uneven cells, from the places `seg` and `tp` at which they begin.
+function grid.of_cuts(net, cuts)
+    cuts = { seg = cuts.seg, tp = cuts.tp }
+    local handle, places, cell = core.grid.build(net._handle, { cuts = cuts })
+    return pattern.new(net, places, { cell = cell, _grid = handle, _cuts = cuts })
+end
+
 function grid.of_options(net, options)
     if (options.density == nil) == (options.spacing == nil) then
         report.fail("a grid needs either density or spacing")
@@ -41,7 +48,7 @@ end
 function grid.resolve(net, option)
     if api.class_of(option) ~= "Pattern" then
         return grid.of_options(net, option)
-    elseif not option._grid then
+    elseif not option._spec then
         report.fail("grid must come from net:grid, whose sites have cells; this pattern has none")
     end
     net:_require_same(option.network, "grid")

@@ -1,11 +1,16 @@
 -- The class of networks.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local derive = require "lincox.network.derive"
+local distance = require "lincox.network.distance"
 local field = require "lincox.network.field"
 local findings = require "lincox.network.findings"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local grid = require "lincox.network.grid"
+local partition = require "lincox.network.partition"
+local pattern = require "lincox.network.pattern"
+local read_network = require "lincox.io.read_network"
 local read_points = require "lincox.network.read_points"
 local report = require "lincox.internal.report"
 local subset = require "lincox.network.subset"
@@ -172,6 +177,78 @@ end
 ---@return Network
 function Network:clip(box)
     return network.build(subset.clip(self, box))
+end
+
+-- The same network with another frame of attributes.
+function Network:_with_attributes(attributes)
+    local state = api.merge(self, { _attributes = attributes })
+    state.attributes, state._grids = nil, nil
+    return api.new(Network, state)
+end
+
+---Adds attributes, or replaces them. A function that gives several levels one name merges them. `X:on(net)` carries
+---events to the result.
+---```lua
+---local crimes = lc.data.chicago()
+---local net = crimes.network:with { block = function(segment) return segment.length > 80 and "long" or "short" end }
+---print(lc.estimate.poisson(crimes:on(net), { covariates = { "block" } }))
+---```
+---@param attributes table For each name a function of the segment, a value for each segment, one for all, or a field,
+---  which is read at the segments' middles.
+---@return Network
+function Network:with(attributes)
+    return self:_with_attributes(derive.frame(self._attributes, attributes, {
+        n = self.nsegments, noun = "segment", reserved = read_network.RESERVED,
+        row = function(i) return self:segment(i) end,
+        places = function() return pattern.new(self, derive.middles(self)) end,
+    }))
+end
+
+---@class DistanceToOptions
+---@field metric? metric By default "geodesic", which takes one search from all the points.
+
+---Makes the field of the distance to the nearest of some points, such as schools or bars, for use as a covariate.
+---```lua
+---local crimes = lc.data.chicago()
+---local station = crimes.network:points { { x = 600, y = 900 } }
+---print(lc.estimate.poisson(crimes, { covariates = { station = crimes.network:distance_to(station) } }))
+---```
+---@param Y Pattern The points.
+---@param options? DistanceToOptions
+---@return Field
+function Network:distance_to(Y, options)
+    self:_require_same(Y.network, "Y")
+    if #Y == 0 then
+        report.fail("Y must hold at least one point")
+    end
+    local f = distance.to(self, Y, options.metric or "geodesic")
+    local cut_off = (f.sites.cell * (1 - f.value:_finite())):sum()
+    if cut_off > 0 then
+        report.warn("%s of the network has no path to any of the points, so the distance is infinite there; as a "
+            .. "covariate, cap it with :map, or keep the largest_component", format.length(cut_off, self.unit))
+    end
+    return f
+end
+
+---@class PartitionOptions
+---@field length? positive That stretches are to be near. By default the median street between two junctions; with a
+---  unit such as metres or feet, from 100 to 500 m.
+---@field junction? nonnegative How far a junction reaches along its arms. By default 15% of that median; with such a
+---  unit, from 15 to 30 m. Junctions that reach each other are merged, up to four times this across.
+---@field by? string An attribute whose values are your own sections. Each is then one part, unless `length` or
+---  `junction` is given too. A street with no value is a part of its own.
+---@field name? string The attribute that names the streets, if it is not called name, street, road, route or the like.
+
+---Cuts the network into junctions, and equal stretches that follow each street through its bends. The parts and
+---their order do not depend on the order of the rows in a file.
+---```lua
+---local parts = lc.data.chicago().network:partition { length = 150, junction = 20 }
+---print(parts, parts[1].degree, parts[#parts].length)
+---```
+---@param options? PartitionOptions
+---@return Partition
+function Network:partition(options)
+    return partition.of_options(self, options)
 end
 
 function Network._lazy._grids()

@@ -1,11 +1,13 @@
 -- Point patterns: events, or sites, on a network.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local derive = require "lincox.network.derive"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
+local ties = require "lincox.network.ties"
 
 local pattern = {
     -- What every point has, and so no mark may be called.
@@ -120,6 +122,58 @@ function Pattern:where(filter)
     return self:take(kept)
 end
 
+---@class UniqueOptions
+---@field by? string|string[] The marks that must agree too, such as the date; by default all of them.
+
+---Drops each event that repeats an earlier one: at the same place, and with the same marks. Files often hold a row for
+---each vehicle or victim of one event.
+---```lua
+---local spines = lc.data.dendrite()
+---print(#spines, #spines:unique(), #spines:unique { by = {} })
+---```
+---@param options? UniqueOptions
+---@return Pattern
+function Pattern:unique(options)
+    local columns = ties.all_marks(self)
+    if options.by then
+        columns = {}
+        for k, name in ipairs(type(options.by) == "string" and { options.by } or options.by) do
+            columns[k] = frame.get(self._marks, name, "mark")
+        end
+    end
+    return self:take((1 - ties.repeats(self, columns)):_which())
+end
+
+---Adds marks, or replaces them. A function that gives several levels one name merges them.
+---```lua
+---local VIOLENT = { assault = true, robbery = true }
+---print(lc.data.chicago():with { mark = function(event) return VIOLENT[event.mark] and "violent" or "other" end })
+---```
+---@param marks table For each name a function of the event, a value for each event, one for all, or a field.
+---@return Pattern
+function Pattern:with(marks)
+    local derived = derive.frame(self._marks, marks, { n = #self, noun = "event", reserved = pattern.RESERVED,
+        row = function(i) return self[i] end, places = function() return self end })
+    local state = api.merge(self, { _marks = derived })
+    state.marks = nil
+    return api.new(Pattern, state)
+end
+
+-- An option that gives a weight for each event, as an array; nil for nil.
+function Pattern:_weights(option)
+    local weights = option
+    if type(option) == "string" then
+        weights = frame.get(self._marks, option, "mark")
+    end
+    if weights and not (frame.is_numeric(weights) and #weights == #self) then
+        report.fail("weights must be one number for each of the %s", format.count(#self, "event"))
+    elseif weights and #self > 0 and not (weights:min() >= 0 and weights:sum() < 1e300) then
+        report.fail("weights must be finite and 0 or more, but run from %s to %s", format.number(weights:min()),
+            format.number(weights:max()))
+    end
+    return weights
+end
+
 ---@class DistanceOptions
 ---@field to? Pattern The columns' points; by default the same as the rows'.
 ---@field metric? metric By default "resistance".
@@ -173,7 +227,8 @@ end
 ---@field all? boolean Moves every event, not just those that coincide with another.
 
 ---Spreads coincident events along the network, each by a uniform distance in a random direction.
----Geocoding puts many events on one address, and K and the pair correlation leave such pairs out.
+---It suits coordinates that were rounded. Events that were geocoded to addresses or junctions stay as
+---tight clusters, and are for `estimate.risk`.
 ---```lua
 ---print(lc.data.dendrite():jitter { radius = 0.1, seed = 1 })
 ---```
@@ -217,6 +272,9 @@ function Pattern:_describe()
     end
     if self.left_out and #self.left_out > 0 then
         table.insert(lines, ("  %s left out"):format(format.count(#self.left_out, "event")))
+    end
+    if self.report and ties.describe(self.report) then
+        table.insert(lines, "  " .. ties.describe(self.report))
     end
     if self.seed then
         local how = self.method and (", fields by the %s method"):format(self.method) or ""

@@ -5,6 +5,7 @@ local frame = require "lincox.internal.frame"
 local pattern = require "lincox.network.pattern"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
+local scale = require "lincox.network.scale"
 
 local placing = {}
 
@@ -20,16 +21,12 @@ local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?
 ---@field outside integer Left out because their segment or node is not in this network.
 ---@field median_distance? number How far those kept were moved, if they were snapped.
 ---@field max_distance? number Likewise.
+---@field repeated? integer In a file, how many have the place and all the marks of an earlier row.
+---@field stacked? integer How many share their place with another.
+---@field on_junctions? integer How many lie within a metre of a vertex with three or more arms; or, with no such unit,
+---  within a thousandth of the mean segment.
 
 local REASONS = { missing = "no coordinates", too_far = "too far", outside = "outside the network" }
-
-function placing.diagonal(net)
-    local sum = 0
-    for _, axis in ipairs(net:_axes()) do
-        sum = sum + (net._drawing[axis]:max() - net._drawing[axis]:min()) ^ 2
-    end
-    return math.sqrt(sum)
-end
 
 local function count_beyond(distance, limit)
     return core.array.combine(limit, "<", distance):sum()
@@ -44,7 +41,7 @@ end
 -- With no limit from the user: refuses events that cannot belong here, and warns of doubtful ones.
 local function judge(net, points, distance)
     local known = distance:take(distance:_with("==", distance):_which())
-    local diagonal, n = placing.diagonal(net), #known
+    local diagonal, n = scale.diagonal(net), #known
     local far = math.min(0.05 * diagonal, 10 * net.length / net.nsegments)
     local nfar = count_beyond(known, far)
     local hopeless = n > 0 and count_beyond(known, diagonal) >= NEARLY_ALL * n

@@ -8,7 +8,9 @@ local frame = require "lincox.internal.frame"
 local numbering = require "lincox.network.numbering"
 local placing = require "lincox.network.placing"
 local report = require "lincox.internal.report"
+local scale = require "lincox.network.scale"
 local sheet = require "lincox.io.sheet"
+local ties = require "lincox.network.ties"
 
 local read_points = {}
 
@@ -113,7 +115,7 @@ local function agree(net, found, points)
     local at = core.network.locate(net._handle, { seg = found.seg:_with("max", 1), tp = found.tp })
     local gap = ((at.x - points.x) ^ 2 + (at.y - points.y) ^ 2):map("sqrt") * found.seg:_with("min", 1)
     local lacking = found.missing * points.x:_finite()
-    return not (select(2, core.array.limits(gap, true)) > 1e-3 * placing.diagonal(net)) and lacking:sum() == 0
+    return not (select(2, core.array.limits(gap, true)) > 1e-3 * scale.diagonal(net)) and lacking:sum() == 0
 end
 
 local function find_places(net, t, options)
@@ -158,7 +160,12 @@ function read_points.from_file(net, path, options)
         t:repeat_rows(kept)
         t.points = t.points and { x = t.points.x:take(kept), y = t.points.y:take(kept), z = t.points.z:take(kept) }
     end
-    return placing.finish(net, t, find_places(net, t, options))
+    local X = placing.finish(net, t, find_places(net, t, options))
+    for name, count in pairs(ties.count(X)) do
+        X.report[name] = count
+    end
+    ties.note(X.report)
+    return X
 end
 
 -- The columns of a list of points, or of a table of columns.

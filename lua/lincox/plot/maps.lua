@@ -2,7 +2,9 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local frame = require "lincox.internal.frame"
+local layers = require "lincox.plot.layers"
 local palette = require "lincox.plot.palette"
+local parts = require "lincox.plot.parts"
 local report = require "lincox.internal.report"
 local ticks = require "lincox.plot.ticks"
 
@@ -10,21 +12,6 @@ local maps = {}
 
 local LEVELS = 48 -- of colour or width
 local MOST_TYPES = 12
-
-local function interleave(a, b)
-    return #a > 0 and core.array.join({ a, b }, #a):flatten() or a
-end
-
--- Lines thin out as a network gets denser.
-local function line_width(net)
-    return math.max(0.15, math.min(0.9, 30 / math.sqrt(net.nsegments)))
-end
-
-local function add_network(p, net, axes)
-    local ends = interleave(net._drawing.from, net._drawing.to)
-    p[#p + 1] = { x = net._drawing[axes[1]]:take(ends), y = net._drawing[axes[2]]:take(ends),
-        shape = "segments", colour = palette.STREET, size = line_width(net) }
-end
 
 -- Sets the panel's scale, and calls add(indices, t) for the values in each of its levels, upwards.
 local function by_level(p, values, title, options, add)
@@ -68,16 +55,13 @@ local function add_field(p, f, axes, options)
     if not f.sites._grid then
         return add_values_at_points(p, f.sites, f.value, title, axes, options, marker_size(f.sites))
     end
-    local cells = core.grid.stretches(f.sites._grid)
-    local from = core.network.locate(net._handle, { seg = cells.seg, tp = cells.from })
-    local to = core.network.locate(net._handle, { seg = cells.seg, tp = cells.to })
-    local widths = options.style == "width" and { 0.4 * line_width(net), 9 * line_width(net) }
+    local cells = layers.cells(f.sites, axes)
+    local thin = layers.line_width(net)
+    local widths = options.style == "width" and { 0.4 * thin, 9 * thin }
     local first = #p + 1
     by_level(p, f.value:take(cells.site), title, options, function(rows, t)
-        p[#p + 1] = { x = interleave(from[axes[1]]:take(rows), to[axes[1]]:take(rows)),
-            y = interleave(from[axes[2]]:take(rows), to[axes[2]]:take(rows)), shape = "segments",
-            colour = widths and palette.STREET or palette.ramp(t),
-            size = widths and widths[1] + t * (widths[2] - widths[1]) or 2.6 * line_width(net) }
+        p[#p + 1] = layers.lines(cells, rows, { colour = widths and palette.STREET or palette.ramp(t),
+            size = widths and widths[1] + t * (widths[2] - widths[1]) or 2.6 * thin })
     end)
     -- Round ends close the gaps at bends, but let later colours spill over their neighbours.
     for k = first, widths and 0 or #p do
@@ -127,9 +111,16 @@ local function add_pattern(p, X, axes, options, style)
     end
 end
 
+function maps.network_of(item)
+    if api.class_of(item) == "Rows" then
+        return item._view.partition.network
+    end
+    return item.network or item
+end
+
 -- One panel with the items, all on one network, over each other: at most one field, then patterns.
 function maps.panel(items, options)
-    local net, f, patterns = items[1].network or items[1], nil, {}
+    local net, f, patterns = maps.network_of(items[1]), nil, {}
     local view = options.view or "xy"
     local axes, unit = { view:sub(1, 1), view:sub(2, 2) }, net.unit and " (" .. net.unit .. ")" or ""
     local p = { is_map = true, xlabel = axes[1] .. unit, ylabel = axes[2] .. unit }
@@ -140,14 +131,19 @@ function maps.panel(items, options)
     if #items == 1 and patterns[1] and items[1].intensity then
         f, options = items[1].intensity, api.merge({ style = "width" }, options)
     end
-    add_network(p, net, axes)
-    if f then
+    table.insert(p, layers.network(net, axes))
+    if f and f._signed then
+        parts.add_signed(p, f, axes, options)
+    elseif f then
         add_field(p, f, axes, options)
+    end
+    for _, item in ipairs(items) do
+        parts.add(p, item, axes, options)
     end
     for i, k in ipairs(patterns) do
         local over_colour = f and options.style ~= "width"
         add_pattern(p, items[k], axes, options, {
-            plain = f or #patterns > 1, shape = palette.cycle(palette.MARKERS, i),
+            plain = f or p.scale or #patterns > 1, shape = palette.cycle(palette.MARKERS, i),
             colour = over_colour and i == 1 and palette.ALARM or palette.distinct(i),
             label = options.labels and options.labels[k],
         })

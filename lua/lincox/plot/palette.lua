@@ -12,6 +12,10 @@ local DISTINCT = { 0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, 0
 -- are the dark ones on white paper.
 local RAMP = { 0xDDE318, 0x7AD151, 0x35B779, 0x21918C, 0x31688E, 0x443983, 0x440154 }
 
+-- For risk, from a grey that is as quiet as an empty street to a dark red; and for values of either sign.
+palette.HEAT = { 0xD4D4D4, 0xF3CF8E, 0xF29E4C, 0xDD5B30, 0xAE1C28, 0x5C0A26 }
+palette.SIGNED = { 0x1B4F8F, 0x6BA3CF, 0xD4D4D4, 0xE58360, 0x9C1127 }
+
 function palette.cycle(list, k)
     return list[(k - 1) % #list + 1]
 end
@@ -20,13 +24,14 @@ function palette.distinct(k)
     return palette.cycle(DISTINCT, k)
 end
 
--- The colour a fraction t of the way up the ramp.
-function palette.ramp(t)
-    local position = t * (#RAMP - 1)
-    local k = math.min(math.floor(position), #RAMP - 2)
+-- The colour a fraction t of the way up a ramp, by default the one above.
+function palette.ramp(t, stops)
+    stops = stops or RAMP
+    local position = t * (#stops - 1)
+    local k = math.min(math.floor(position), #stops - 2)
     local colour = 0
     for shift = 16, 0, -8 do
-        local a, b = RAMP[k + 1] >> shift & 255, RAMP[k + 2] >> shift & 255
+        local a, b = stops[k + 1] >> shift & 255, stops[k + 2] >> shift & 255
         colour = colour << 8 | math.floor(a + (position - k) * (b - a) + 0.5)
     end
     return colour

@@ -2,7 +2,8 @@
 --
 -- A panel is a list of layers with `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `is_map` (equal
 -- scales) and perhaps a `scale` for its legend. A layer has the arrays `x` and `y`, the style of
--- core.canvas.stroke, and a `label` if it belongs in the legend.
+-- core.canvas.stroke, and a `label` if it belongs in the legend; or with `texts` it writes those beside its
+-- points. `yticks` stands in for the usual ones.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local palette = require "lincox.plot.palette"
@@ -144,7 +145,7 @@ local function draw_scale(pen, scale, box)
     end
     for k = scale.widths and 0 or steps, 1, -1 do
         pen:rectangle({ x = box.x, y = height_of(k / steps), width = em, height = box.height * k / steps },
-            { shape = "polygon", colour = palette.ramp((k - 0.5) / steps) })
+            { shape = "polygon", colour = palette.ramp((k - 0.5) / steps, scale.ramp) })
     end
     for _, tick in ipairs(list) do
         local y = height_of((tick.value - scale.low) / (scale.high - scale.low))
@@ -201,7 +202,7 @@ local function lay_out(pen, p, box, right)
     local top = p.title and 2.2 * em or em
     local frame = { y = box.y + top, height = math.max(box.height - top - 2 * em - pen.leading, em) }
     local rows = frame.height / (3.5 * em)
-    local left = pen:widest(ticks.linear(y0, y1, rows), "text") + 2.7 * em
+    local left = pen:widest(p.yticks or ticks.linear(y0, y1, rows), "text") + 2.7 * em
     frame.x, frame.width = box.x + left, math.max(box.width - left - right - 1.6 * em, em)
     if p.is_map then
         local aspect = panel.aspect(p)
@@ -215,10 +216,25 @@ local function lay_out(pen, p, box, right)
     return {
         frame = frame,
         xticks = ticks.linear(x0, x1, math.min(7, frame.width / (1.2 * label_width + 1.5 * em))),
-        yticks = ticks.linear(y0, y1, math.min(7, rows)),
+        yticks = p.yticks or ticks.linear(y0, y1, math.min(7, rows)),
         to_x = function(x) return (x - x0) * (frame.width / (x1 - x0)) + frame.x end,
         to_y = function(y) return (y1 - y) * (frame.height / (y1 - y0)) + frame.y end,
     }
+end
+
+-- One that would cover an earlier one is left out.
+local function draw_texts(pen, texts, x, y)
+    local drawn, size = {}, 0.85 * pen.em
+    for k, text in ipairs(texts) do
+        local is_free = true
+        for _, j in ipairs(drawn) do
+            is_free = is_free and (math.abs(x[k] - x[j]) > 1.6 * size or math.abs(y[k] - y[j]) > size)
+        end
+        if is_free then
+            table.insert(drawn, k)
+            pen:text(text, x[k] + 0.5 * size, y[k] - 0.6 * size, { size = size, bold = true })
+        end
+    end
 end
 
 function panel.draw(pen, p, box)
@@ -231,7 +247,11 @@ function panel.draw(pen, p, box)
 
     core.canvas.clip(pen.canvas, frame)
     for _, layer in ipairs(p) do
-        pen:stroke(view.to_x(layer.x), view.to_y(layer.y), layer)
+        if layer.texts then
+            draw_texts(pen, layer.texts, view.to_x(layer.x), view.to_y(layer.y))
+        else
+            pen:stroke(view.to_x(layer.x), view.to_y(layer.y), layer)
+        end
     end
     core.canvas.clip(pen.canvas)
     draw_axes(pen, p, view)

@@ -1,7 +1,8 @@
 -- The saved forms of networks, what lies on them, and tables; see store/schema.lua.
 local api = require "lincox.internal.api"
 local columns = require "lincox.store.columns"
-local design = require "lincox.estimate.design"
+local design = require "lincox.trend.design"
+local distance = require "lincox.network.distance"
 local field = require "lincox.network.field"
 local findings = require "lincox.network.findings"
 local grid = require "lincox.network.grid"
@@ -10,7 +11,7 @@ local network = require "lincox.network.network"
 local palm = require "lincox.model.palm"
 local pattern = require "lincox.network.pattern"
 local rows = require "lincox.rows"
-local trend = require "lincox.estimate.trend"
+local trend = require "lincox.trend.trend"
 
 local pick = api.pick
 
@@ -50,17 +51,22 @@ end
 ---@class SavedGrid: GridOptions
 ---@field least? count
 
+---@class SavedPlaces
+---@field seg Array By position among the network's segments.
+---@field tp Array
+
 ---@class SavedPattern
 ---@field network Network
 ---@field grid? SavedGrid For the sites of a grid, in place of the rest.
----@field seg? Array By position among the network's segments.
+---@field cuts? SavedPlaces Or for one of uneven cells, where those begin.
+---@field seg? Array
 ---@field tp? Array
 ---@field marks? SavedColumn[]
 local Pattern = { is_shared = true, is_only_a_part = true }
 
 function Pattern.save(X)
-    if X._spec then
-        return { network = X.network, grid = X._spec }
+    if X._grid then
+        return { network = X.network, grid = X._spec, cuts = X._cuts }
     end
     return { network = X.network, seg = X._places.seg, tp = X.tp, marks = columns.save_frame(X._marks) }
 end
@@ -68,6 +74,8 @@ end
 function Pattern.restore(saved)
     if saved.grid then
         return grid.build(saved.network, saved.grid)
+    elseif saved.cuts then
+        return grid.of_cuts(saved.network, saved.cuts)
     end
     return pattern.new(saved.network, pick(saved, { "seg", "tp" }), { _marks = columns.restore_frame(saved.marks) })
 end
@@ -77,12 +85,14 @@ end
 ---@field attribute? string
 ---@field values? Array|table At the sites, if it is no attribute.
 ---@field levels? table
+---@field is_monomial? boolean Only if it came from version 1.
 
 ---@class SavedDesign
 ---@field sites Pattern
 ---@field degree integer
 ---@field origin? Array
 ---@field covariates SavedCovariate[]
+---@field exposure? Array
 ---@field to_user? Array
 local Design = { is_shared = true, is_only_a_part = true }
 
@@ -99,7 +109,7 @@ function Design.save(d)
 end
 
 function Design.restore(saved)
-    local recipe = pick(saved, { "degree", "origin", "to_user" })
+    local recipe = pick(saved, { "degree", "origin", "exposure", "to_user" })
     recipe.covariates = with_values(saved.covariates, columns.restore)
     return design.of_recipe(saved.sites, recipe)
 end
@@ -114,19 +124,23 @@ end
 ---@field gp Process
 ---@field points Pattern
 
----@class SavedKernel
----@field seg Array
----@field tp Array
+---@class SavedDistance
+---@field points Pattern
+---@field metric metric
+
+---@class SavedKernel: SavedPlaces
 ---@field weights? Array
 
 ---@class SavedField
 ---@field sites Pattern
 ---@field name string
----@field value? Array Unless it follows from one of the next two.
+---@field value? Array Unless it follows from one of the next three.
 ---@field trend? SavedTrend
 ---@field palm? SavedPalm
+---@field distance? SavedDistance
 ---@field kernel? SavedKernel The events of a density.
 ---@field smooth? boolean
+---@field signed? boolean
 ---@field bandwidth? positive
 ---@field method? string
 ---@field exact? boolean
@@ -136,9 +150,10 @@ local Field = { is_shared = true }
 local FIELD_FACTS = { "name", "bandwidth", "method", "exact", "seed" }
 
 function Field.save(f)
-    local saved = api.merge(pick(f, FIELD_FACTS), { sites = f.sites, smooth = f._smooth, trend = f._trend })
+    local saved = api.merge(pick(f, FIELD_FACTS), { sites = f.sites, smooth = f._smooth, signed = f._signed,
+        trend = f._trend })
     if f._formula then
-        saved.palm = pick(f._formula, { "rho", "gp", "points" })
+        saved[f._formula.kind] = pick(f._formula, { "rho", "gp", "points", "metric" })
     elseif not f._trend then
         saved.value = f.value
     end
@@ -149,12 +164,14 @@ function Field.save(f)
 end
 
 function Field.restore(saved)
-    local state = api.merge(pick(saved, FIELD_FACTS), { _smooth = saved.smooth })
+    local state = api.merge(pick(saved, FIELD_FACTS), { _smooth = saved.smooth, _signed = saved.signed })
     if saved.trend then
         assert(#saved.trend.beta == #saved.trend.design.names, "a trend's coefficients do not match its terms")
         state._trend, saved.value = saved.trend, saved.value or trend.values(saved.trend)
     elseif saved.palm then
         return palm.intensity(saved.palm.rho, saved.palm.gp, saved.palm.points, saved.sites)
+    elseif saved.distance then
+        return distance.to(saved.sites.network, saved.distance.points, saved.distance.metric)
     end
     assert(saved.value and #saved.value == #saved.sites, "a field's values do not match its sites")
     if saved.kernel then
@@ -164,7 +181,15 @@ function Field.restore(saved)
     return field.new(saved.sites, saved.value, state)
 end
 
+---@class SavedView
+---@field kind "parts"|"cure"|"scores"
+---@field partition? Partition
+---@field curves? Rows
+
 ---@class SavedRows
+---@field heading? string
+---@field view? SavedView
+---@field parts? Array[]
 ---@field n integer
 ---@field columns SavedColumn[]
 ---@field factors? string[]
@@ -172,13 +197,16 @@ end
 ---@field stale? integer
 local Rows = {}
 
+local ROWS_FACTS = { "heading", "parts", "failed", "stale" }
+
 function Rows.save(t)
-    return { n = #t, columns = columns.save_frame(t._frame), factors = t._factors, failed = t.failed, stale = t.stale }
+    return api.merge(pick(t, ROWS_FACTS),
+        { n = #t, columns = columns.save_frame(t._frame), factors = t._factors, view = t._view })
 end
 
 function Rows.restore(saved)
     return rows.new(columns.restore_frame(saved.columns), saved.n,
-        { _factors = saved.factors, failed = saved.failed, stale = saved.stale })
+        api.merge(pick(saved, ROWS_FACTS), { _factors = saved.factors, _view = saved.view }))
 end
 
 return { Network = Network, Pattern = Pattern, Design = Design, Field = Field, Rows = Rows }

@@ -6,23 +6,6 @@ local frame = require "lincox.internal.frame"
 
 local export = {}
 
-local function extend(f, other)
-    for _, name in ipairs(other) do
-        frame.add(f, name, other.columns[name])
-    end
-    return f
-end
-
-local function frame_of(source, names)
-    local f = frame.new()
-    for _, name in ipairs(names) do
-        if source[name] then
-            frame.add(f, name, source[name])
-        end
-    end
-    return f
-end
-
 -- With false for what is missing.
 local function as_text(column)
     local text = {}
@@ -68,9 +51,9 @@ end
 local function coordinate_frame(net, points)
     local at = placed(net, points)
     if net._crs and net._crs.source_is_angular then
-        return frame_of({ lon = at.x, lat = at.y, z = at.z }, { "lon", "lat", "z" })
+        return frame.of({ lon = at.x, lat = at.y, z = at.z }, { "lon", "lat", "z" })
     end
-    return frame_of(at, { "x", "y", "z" })
+    return frame.of(at, { "x", "y", "z" })
 end
 
 local function ids_of(net)
@@ -78,23 +61,23 @@ local function ids_of(net)
 end
 
 local function pattern_frame(X)
-    return extend(frame_of(X, { "seg", "tp", "cell" }), X._marks)
+    return frame.extend(frame.of(X, { "seg", "tp", "cell" }), X._marks)
 end
 
 local function site_frame(X)
-    return extend(coordinate_frame(X.network, X._coordinates), pattern_frame(X))
+    return frame.extend(coordinate_frame(X.network, X._coordinates), pattern_frame(X))
 end
 
 local FRAMES = { Pattern = site_frame }
 
 function FRAMES.Network(net)
-    local at, f = placed(net, net._drawing), frame_of({ seg = ids_of(net) }, { "seg" })
+    local at, f = placed(net, net._drawing), frame.of({ seg = ids_of(net) }, { "seg" })
     for k, side in ipairs { "from", "to" } do
         for _, axis in ipairs(net:_axes()) do
             frame.add(f, axis .. k - 1, at[axis]:take(net._drawing[side]))
         end
     end
-    return extend(f, net._attributes)
+    return frame.extend(f, net._attributes)
 end
 
 function FRAMES.Field(f)
@@ -102,7 +85,7 @@ function FRAMES.Field(f)
 end
 
 function FRAMES.Curve(curve)
-    return frame_of(curve, { "r", "value", "poisson" })
+    return frame.of(curve, { "r", "value", "poisson" })
 end
 
 function FRAMES.Test(test)
@@ -112,13 +95,35 @@ function FRAMES.Test(test)
             names[#names + 1] = part.name
         end
     end
-    local f = extend(frame.add(frame.new(), "summary", names),
-        frame_of(test, { "r", "observed", "lower", "upper", "central" }))
+    local f = frame.extend(frame.add(frame.new(), "summary", names),
+        frame.of(test, { "r", "observed", "lower", "upper", "central" }))
     return frame.add(f, "p", core.array.range(test.p, test.p, #test.r))
 end
 
 function FRAMES.Rows(rows)
     return rows._frame
+end
+
+-- `figures` is a frame by part, which comes before the place and the attributes.
+local function part_frame(P, figures, names)
+    local all = P:_all()
+    local f = frame.extend(frame.add(P:_identities(all, names), "degree", P.degree), figures)
+    frame.extend(f, P._all_whereabouts)
+    for _, name in ipairs(P.network._attributes) do
+        if name ~= "name" or P.settings.name ~= name then
+            frame.add(f, name, P:_attribute(name, all))
+        end
+    end
+    return f
+end
+
+function FRAMES.Partition(P)
+    return part_frame(P, frame.new())
+end
+
+function FRAMES.Risk(risk)
+    local figures = frame.of(risk, { "trend", "expected", "lower", "upper", "severity" })
+    return part_frame(risk.partition, frame.extend(frame.add(frame.new(), "events", risk.count), figures), risk._names)
 end
 
 function FRAMES.Intervals(intervals)
@@ -145,39 +150,73 @@ end
 
 -- The frames of vertices.csv and edges.csv.
 function export.folder(net)
-    local edges = frame_of(api.merge(net._drawing, { seg = ids_of(net) }), { "seg", "from", "to" })
-    return coordinate_frame(net, net._drawing), extend(edges, net._attributes)
+    local edges = frame.of(api.merge(net._drawing, { seg = ids_of(net) }), { "seg", "from", "to" })
+    return coordinate_frame(net, net._drawing), frame.extend(edges, net._attributes)
+end
+
+-- The lines of some of the stretches that core.grid.stretches gives.
+local function lines_of(net, cells, which)
+    local n, seg, join = #which, cells.seg:take(which), core.array.join
+    local ends = core.network.locate(net._handle, { seg = join { seg, seg },
+        tp = join { cells.from:take(which), cells.to:take(which) } })
+    ends.from, ends.to = core.array.range(1, n, n), core.array.range(n + 1, 2 * n, n)
+    return ends
+end
+
+-- Each gives the network, the shapes and their attributes; or nothing if this one has no geometry.
+local LAYERS = {}
+
+function LAYERS.Network(net)
+    return net, net._drawing, frame.extend(frame.of({ seg = ids_of(net) }, { "seg" }), net._attributes)
+end
+
+function LAYERS.Pattern(X)
+    return X.network, X._coordinates, pattern_frame(X)
 end
 
 -- A field on a grid is a line for each stretch of a cell.
-local function field_shapes(f)
+function LAYERS.Field(f)
     local net = f.network
     if not f.sites._grid then
-        return f.sites._coordinates, frame.add(pattern_frame(f.sites), "value", f.value)
+        return net, f.sites._coordinates, frame.add(pattern_frame(f.sites), "value", f.value)
     end
     local cells = core.grid.stretches(f.sites._grid)
-    local n, join = #cells.seg, core.array.join
-    local ends = core.network.locate(net._handle, { seg = join { cells.seg, cells.seg },
-        tp = join { cells.from, cells.to } })
-    ends.from, ends.to = core.array.range(1, n, n), core.array.range(n + 1, 2 * n, n)
     local values = { seg = frame.take_column(ids_of(net), cells.seg), value = f.value:take(cells.site) }
-    return ends, frame_of(values, { "seg", "value" })
+    return net, lines_of(net, cells, cells.seg:_which()), frame.of(values, { "seg", "value" })
+end
+
+-- A line for each piece of the parts that have a row in the frame; `row` gives that, or 0.
+local function pieces_layer(P, f, row)
+    local row_of_piece = row:take(P._layout.pieces.part)
+    local which = row_of_piece:_which()
+    return P.network, lines_of(P.network, core.grid.stretches(P._pieces._grid), which),
+        frame.take(f, row_of_piece:take(which))
+end
+
+function LAYERS.Partition(P)
+    return pieces_layer(P, FRAMES.Partition(P), P:_all())
+end
+
+function LAYERS.Risk(risk)
+    return pieces_layer(risk.partition, FRAMES.Risk(risk), risk.partition:_all())
+end
+
+function LAYERS.Rows(rows)
+    if rows.parts then
+        return pieces_layer(rows._view.partition, rows._frame, rows:_row_of_part())
+    end
 end
 
 -- A layer as core.gis.write takes it, or nil for an object that has no geometry.
 function export.layer(object, name, in_lon_lat)
-    local class = api.class_of(object)
-    local shapes, attributes
-    if class == "Network" then
-        shapes, attributes = object._drawing, extend(frame_of({ seg = ids_of(object) }, { "seg" }), object._attributes)
-    elseif class == "Pattern" then
-        shapes, attributes = object._coordinates, pattern_frame(object)
-    elseif class == "Field" then
-        shapes, attributes = field_shapes(object)
-    else
+    local make = LAYERS[api.class_of(object)]
+    if not make then
         return nil
     end
-    local net = object.network or object
+    local net, shapes, attributes = make(object)
+    if not net then
+        return nil
+    end
     local to
     if net._crs then
         to = in_lon_lat and crs.LON_LAT or net._crs.source

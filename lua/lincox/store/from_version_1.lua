@@ -14,7 +14,8 @@ local function design_of(old, sites)
     local values, covariates = old.terms.values, {}
     local n = #values // #old.names
     for k = 2, #old.names do
-        covariates[k - 1] = { name = old.names[k], values = array(table.move(values, (k - 1) * n + 1, k * n, 1, {})) }
+        covariates[k - 1] = { name = old.names[k], values = array(table.move(values, (k - 1) * n + 1, k * n, 1, {})),
+            is_monomial = old.names[k]:find("^[xyz][%^%d*xyz]*$") ~= nil }
     end
     return { type = "Design", sites = sites, degree = 0, covariates = covariates, to_user = old.to_user }
 end

@@ -1,6 +1,6 @@
 -- What a saved file holds, in version 2.
 --
--- The annotations in the two files below are the schema: a record of the type T is checked against the class SavedT,
+-- The annotations in the files below are the schema: a record of the type T is checked against the class SavedT,
 -- when it is written and when it is read. Each type has
 --   save(object)     its record
 --   restore(record)  the object, with all that could be rebuilt
@@ -10,7 +10,7 @@ local api = require "lincox.internal.api"
 local contract = require "lincox.internal.contract"
 
 local schema = {
-    types = api.merge((require "lincox.store.data"), (require "lincox.store.results")),
+    types = api.merge((require "lincox.store.data"), (require "lincox.store.results"), (require "lincox.store.risk")),
 }
 
 -- Nil for a plain table. What is no object of a class may name its type in `_saved_as`.

@@ -152,7 +152,8 @@ end
 -- Warns of what C noticed in the pairs of the data.
 function plan.warn(X, rmax, notes, cross)
     if notes.coincident > 0 then
-        report.warn("left out %s at distance 0; X:jitter spreads coincident events",
+        report.warn("left out %s at distance 0. Coincident events leave a hole near 0 that no Cox model fits; fit from "
+            .. "an rmin beyond it, and for a map use estimate.risk",
             format.count(cross and notes.coincident or notes.coincident // 2, "pair"))
     end
     local share = math.max(notes.cut_short, share_in_short_components(X.network, rmax))

@@ -2,7 +2,7 @@
 -- Square matrices here are arrays, row after row.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local design = require "lincox.estimate.design"
+local design = require "lincox.trend.design"
 local field = require "lincox.network.field"
 
 local trend = {}
@@ -35,7 +35,7 @@ local function conjugated(a, b)
 end
 
 function trend.values(fitted)
-    return product(fitted.beta, fitted.design.terms, #fitted.beta):map("exp")
+    return product(fitted.beta, fitted.design.terms, #fitted.beta):map("exp") * (fitted.design.recipe.exposure or 1)
 end
 
 -- The field of a trend's intensity, which keeps the trend. `state` is as for field.new.
@@ -49,6 +49,15 @@ function trend.of_poisson_fit(rho)
     if api.class_of(rho) == "Field" and rho._trend and rho._trend.covariance then
         return rho._trend
     end
+end
+
+-- The values in order, and by the names of the terms.
+function trend.by_term(terms, values)
+    local named = values:totable()
+    for k, term in ipairs(terms) do
+        named[term] = named[k]
+    end
+    return named
 end
 
 -- The fields of a fit that tell of its trend.

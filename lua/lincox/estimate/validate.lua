@@ -1,0 +1,191 @@
+-- Scores maps on events that they were not made from.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local baselines = require "lincox.estimate.baselines"
+local contract = require "lincox.internal.contract"
+local format = require "lincox.internal.format"
+local frame = require "lincox.internal.frame"
+local model = require "lincox.risk.model"
+local report = require "lincox.internal.report"
+local rows = require "lincox.rows"
+local seeds = require "lincox.internal.seeds"
+local ties = require "lincox.network.ties"
+
+local estimate = api.functions("estimate")
+
+local join, running_sum = core.array.join, core.array.running_sum
+
+local DEFAULT_FOLDS = 5
+local MANY_REPEATS = 0.1 -- a share of the events
+local CURVE = core.array.range(0, 0.25, 51) -- the shares of the length at which hit rates are plotted
+local COLUMNS = { "method", "log_score", "log_score_se", "behind", "behind_se", "hit_rate", "hit_rate_se", "predicted",
+    "pai", "pai_se" }
+
+---@class ValidateOptions: RiskModelOptions, SeedOptions
+---@field before? table|function The events that the maps are made from, by a filter as `Pattern:where` takes. The rest
+---  are held out.
+---@field folds? count Or: holds out each of this many random parts of the events in turn; by default 5.
+---@field methods? table Maps of your own, by name. Each is a function that makes a field, a risk or a fit from a
+---  pattern; or such an object, if it was made without the held-out events.
+---@field share? fraction Of the length, for the hit rate; by default 0.05.
+
+-- For each split, 1 for the events that are held out; and the splits in words.
+local function splits_of(X, options)
+    if options.before then
+        if options.folds then
+            report.fail("give before or folds, not both")
+        end
+        local past = frame.select(X._marks, #X, options.before, function(i) return X[i] end, "mark")
+        if #past == 0 or #past == #X then
+            report.fail("before holds for %s of %s, and must leave some on each side", format.number(#past),
+                format.count(#X, "event"))
+        end
+        return { 1 - core.array.sum_by(1, past, #X) }, "maps from " .. format.count(#past, "event")
+    end
+    local folds, seed, splits = options.folds or DEFAULT_FOLDS, seeds.take(options.seed), {}
+    if folds < 2 or folds > #X then
+        report.fail("folds must be from 2 to the number of events, %d; got %d", #X, folds)
+    end
+    local fold = core.array.random("order", seed, 1, #X) % folds
+    for k = 1, folds do
+        splits[k] = fold:_with("==", k - 1)
+    end
+    return splits, ("%d folds, seed %d"):format(folds, seed)
+end
+
+local function users_method(name, source)
+    contract.check(name, "string", "the name of a method")
+    return function(P, train)
+        local made = source
+        if type(source) == "function" then
+            made = source(train)
+        end
+        made = api.class_of(made) == "Fit" and made.posterior or made
+        made = api.class_of(made) == "Posterior" and made.mean or made
+        local map = P:integrate(contract.check(made, "Field", "the map of method " .. name))
+        if not (map:min() >= 0 and map:sum() > 0 and map:sum() < math.huge) then
+            report.fail("the map of method %s must be finite, 0 or more, and somewhere positive", name)
+        end
+        return map
+    end
+end
+
+-- Each has its `name`, and `make(P, train, held_out)` as in estimate/baselines.lua.
+local function methods_of(setting, own)
+    local function by_model(with_field)
+        return function(P, train) return core.risk.mean((model.fit(setting, P:count(train), with_field))) end
+    end
+    local methods = { { name = "risk", make = by_model(true) }, { name = "empirical_bayes", make = by_model(false) } }
+    for _, name in ipairs { "density", "past_counts", "uniform" } do
+        table.insert(methods, { name = name, make = baselines[name] })
+    end
+    local built_in = #methods
+    for _, name in ipairs(format.sorted_keys(own)) do
+        for k = 1, built_in do
+            if name == methods[k].name or own[name] == methods[k].name then
+                report.fail("%s is always scored; methods is for maps of your own, under other names", methods[k].name)
+            end
+        end
+        table.insert(methods, { name = name, make = users_method(name, own[name]) })
+    end
+    return methods
+end
+
+-- A function that gives how much of each part lies in the map's top share of the length. Parts whose rates differ by no
+-- more than rounding share a place.
+local function coverage(P, map)
+    local key = -((map / P.length):map("log") * 1e9 + 0.5):map("floor")
+    local order = core.array.order(key)
+    local sorted, lengths = key:take(order), running_sum(P.length:take(order))
+    local above = lengths:_take_or(core.array.locate(sorted, key:_with("min", 1e15) - 0.5), 0)
+    local tied = lengths:take(core.array.locate(sorted, key)) - above
+    return function(share)
+        return ((share * P.network.length - above) / tied):_with("max", 0):_with("min", 1)
+    end
+end
+
+-- Adds a split's scores to a method's: by event its log scores and hits, and as sums over events the rest.
+local function add_scores(method, P, map, part, share)
+    map = map / map:sum()
+    local covered, held_out, curve = coverage(P, map), core.array.sum_by(1, part, #P), {}
+    table.insert(method.logs, (map / P.length * P.network.length):map("log"):take(part))
+    table.insert(method.hits, covered(share):take(part))
+    for k, other in ipairs(CURVE) do
+        curve[k] = (covered(other) * held_out):sum()
+    end
+    method.curve = method.curve + core.array.from(curve)
+    method.predicted = method.predicted + #part * (covered(share) * map):sum()
+end
+
+local function standard_error(values)
+    return values:sd() / math.sqrt(#values)
+end
+
+local function table_of(methods, share, how)
+    local best = methods[1]
+    for _, method in ipairs(methods) do
+        method.logs, method.hits = join(method.logs), join(method.hits)
+        if method.logs:mean() > best.logs:mean() then
+            best = method
+        end
+    end
+    local n, lines, curves = #best.logs, {}, frame.add(frame.new(), "share", CURVE)
+    for k, method in ipairs(methods) do
+        local behind, hit_rate, hit_rate_se = best.logs - method.logs, method.hits:mean(), standard_error(method.hits)
+        lines[k] = { method = method.name, log_score = method.logs:mean(), log_score_se = standard_error(method.logs),
+            behind = behind:mean(), behind_se = standard_error(behind), hit_rate = hit_rate, hit_rate_se = hit_rate_se,
+            predicted = method.predicted / n, pai = hit_rate / share, pai_se = hit_rate_se / share }
+        frame.add(curves, method.name, method.curve / n)
+    end
+    return rows.from_list(lines, COLUMNS, { _view = { kind = "scores", curves = rows.new(curves, #CURVE) },
+        heading = ("scores on %s (%s), with hits on the top %g%% of the length"):format(
+            format.count(n, "held-out event"), how, 100 * share) })
+end
+
+---Scores maps on held-out events: that of `estimate.risk`, any of your own, and the usual baselines. Those are
+---empirical Bayes, the kernel density, past counts and a uniform map. The bandwidth, and how much of a uniform map is
+---mixed into the density and the counts, are chosen to suit the held-out events, which flatters those two.
+---
+---| Column | Is |
+---|---|
+---| `log_score` | the mean of log(the map's share for the event's part / its share of the length); 0 if uniform |
+---| `behind` | how far that lies below the best. Its error is from the paired differences: compare maps by this |
+---| `hit_rate` | the share of the events on the map's top `share` of the length |
+---| `predicted` | the share that the map itself puts there |
+---| `pai` | the predictive accuracy index: the hit rate over `share` |
+---```lua
+---local scores = lc.estimate.validate(lc.data.chicago(), { folds = 2, seed = 1,
+---    methods = { smooth = function(past) return lc.estimate.density(past, { bandwidth = 200 }) end } })
+---print(scores)
+---lc.plot(scores, "scores.png")
+---```
+---@param X Pattern The events.
+---@param options? ValidateOptions
+---@return Rows
+function estimate.validate(X, options)
+    local share = options.share or 0.05
+    if share == 0 then
+        report.fail("share must be above 0")
+    end
+    local splits, how = splits_of(X, options)
+    local setting = model.prepare(X, options)
+    local P, methods = setting.partition, methods_of(setting, options.methods or {})
+    local repeated = ties.repeats(X, ties.all_marks(X)):sum()
+    if not options.before and X._marks[1] and repeated > MANY_REPEATS * #X then
+        report.warn("%s repeat an earlier row, and a repeat in another fold is too easy to predict; if they are one "
+            .. "event recorded twice, use X:unique", format.count(repeated, "event"))
+    end
+    local part = P:_locate(X)
+    for _, method in ipairs(methods) do
+        method.logs, method.hits, method.curve, method.predicted = {}, {}, 0, 0
+    end
+    for _, is_held_out in ipairs(splits) do
+        local train, later = X:take((1 - is_held_out):_which()), part:take(is_held_out:_which())
+        for _, method in ipairs(methods) do
+            add_scores(method, P, method.make(P, train, core.array.sum_by(1, later, #P)), later, share)
+        end
+    end
+    return table_of(methods, share, how)
+end
+
+return estimate

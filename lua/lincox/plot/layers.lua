@@ -1,0 +1,40 @@
+-- The layers that maps are made of; see plot/panel.lua.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local palette = require "lincox.plot.palette"
+
+local layers = {}
+
+local function interleave(a, b)
+    if #a == 0 then
+        return a
+    end
+    return core.array.join({ a, b }, #a):flatten()
+end
+
+-- Lines thin out as a network gets denser.
+function layers.line_width(net)
+    return math.max(0.15, math.min(0.9, 30 / math.sqrt(net.nsegments)))
+end
+
+function layers.network(net, axes)
+    local ends = interleave(net._drawing.from, net._drawing.to)
+    return { x = net._drawing[axes[1]]:take(ends), y = net._drawing[axes[2]]:take(ends), shape = "segments",
+        colour = palette.STREET, size = layers.line_width(net) }
+end
+
+-- The stretches of a grid's cells, each with its `site` and the coordinates of its ends.
+function layers.cells(sites, axes)
+    local handle, cells = sites.network._handle, core.grid.stretches(sites._grid)
+    local from = core.network.locate(handle, { seg = cells.seg, tp = cells.from })
+    local to = core.network.locate(handle, { seg = cells.seg, tp = cells.to })
+    return { site = cells.site, x0 = from[axes[1]], y0 = from[axes[2]], x1 = to[axes[1]], y1 = to[axes[2]] }
+end
+
+-- Some of those, in a style.
+function layers.lines(cells, which, style)
+    return api.merge({ x = interleave(cells.x0:take(which), cells.x1:take(which)),
+        y = interleave(cells.y0:take(which), cells.y1:take(which)), shape = "segments" }, style)
+end
+
+return layers

@@ -1,0 +1,111 @@
+-- Reads the covariates that a user names.
+local core = require "lincox.core"
+local contract = require "lincox.internal.contract"
+local field = require "lincox.network.field"
+local format = require "lincox.internal.format"
+local frame = require "lincox.internal.frame"
+local report = require "lincox.internal.report"
+
+local covariates = {}
+
+---@class CovariateOptions: ExposureOptions
+---@field covariates? table Names of segment attributes, and by name fields or functions of a place. Text
+---  is categorical, with its first level as the baseline.
+---@field categorical? string[] Numeric covariates whose values are to be categories.
+
+-- The column of an attribute, a field or a function at the points of X.
+function covariates.evaluate(source, name, X)
+    if type(source) == "string" then
+        return frame.take_column(frame.get(X.network._attributes, source, "attribute"), X._places.seg)
+    elseif type(source) ~= "function" then
+        return field.evaluate(contract.check(source, "Field", "covariate " .. name), X, "covariate " .. name)
+    end
+    local values = {}
+    for i = 1, #X do
+        local value = source(X[i])
+        if type(value) == "boolean" then
+            value = value and 1 or 0
+        elseif type(value) ~= "number" then
+            contract.check(value, "number|string|boolean", "what covariate " .. name .. " gives")
+        end
+        values[i] = value
+    end
+    return frame.column(values, #X)
+end
+
+local function check_known(name, known)
+    if known:min() == 0 then
+        report.fail("covariate %s is missing or not finite at %s; fill it in with net:with, or keep the segments that "
+            .. "have it with net:where", name, format.count(known:_with("==", 0):sum(), "place"))
+    end
+end
+
+-- The levels of a covariate's column; nil if it is to be taken as numbers.
+local function levels_of(name, column, is_categorical)
+    if frame.is_numeric(column) and not is_categorical then
+        check_known(name, column:_finite())
+        return nil
+    end
+    local levels, codes = frame.levels(column)
+    check_known(name, codes)
+    if #levels >= core.limits.terms then
+        report.fail("covariate %s has %d levels, and a trend at most %d terms; merge some", name, #levels,
+            core.limits.terms)
+    end
+    return levels
+end
+
+local function name_of(key, source)
+    if type(key) == "string" then
+        return key
+    elseif type(source) == "string" then
+        return source
+    end
+    return "covariate" .. tostring(key)
+end
+
+-- For each covariate its `name`, its `attribute` if it is one, any `levels`, its `values` at the sites, and if there
+-- are events its column `at_events`.
+function covariates.read(options, sites, events)
+    local list, categorical = {}, {}
+    for _, name in ipairs(options.categorical or {}) do
+        categorical[name] = true
+    end
+    for k, key in ipairs(format.sorted_keys(options.covariates or {})) do
+        local source = options.covariates[key]
+        local name = name_of(key, source)
+        local covariate = { name = name, values = covariates.evaluate(source, name, sites) }
+        local everywhere = covariate.values
+        if events then
+            covariate.at_events = covariates.evaluate(source, name, events)
+            everywhere = frame.join_columns(everywhere, covariate.at_events)
+        end
+        if type(source) == "string" then
+            covariate.attribute = source
+        end
+        covariate.levels = levels_of(name, everywhere, categorical[name])
+        list[k], categorical[name] = covariate, nil
+    end
+    if next(categorical) then
+        report.fail("categorical names '%s', which is not among the covariates", next(categorical))
+    end
+    return list
+end
+
+function covariates.level_name(covariate, level)
+    return ("%s=%s"):format(covariate.name, level)
+end
+
+-- The names of the levels that have no event, if row i of a covariate's column holds counts[i] events.
+function covariates.empty_levels(covariate, column, counts)
+    local names = {}
+    if covariate.levels then
+        local totals = core.array.sum_by(counts, frame.codes(column, covariate.levels), #covariate.levels)
+        for k, code in ipairs(totals:_with("==", 0):_which()) do
+            names[k] = covariates.level_name(covariate, covariate.levels[code])
+        end
+    end
+    return names
+end
+
+return covariates

@@ -1,0 +1,52 @@
+-- Coefficients as rate ratios.
+local core = require "lincox.core"
+local design = require "lincox.trend.design"
+local format = require "lincox.internal.format"
+local rows = require "lincox.rows"
+
+local ratios = {}
+
+local COLUMNS = { "term", "ratio", "lower", "upper", "against" }
+
+-- The difference in term k that is usual: all of it if it has two values, and otherwise a standard deviation.
+function ratios.usual_difference(d, k)
+    local values = design.term(d, k)
+    local low, high = core.array.limits(values)
+    if (values:_with("==", low) + values:_with("==", high)):min() > 0 then
+        return high - low
+    end
+    return values:sd()
+end
+
+-- The step in term k for which its ratio is given, and that comparison in words.
+local function comparison(d, k)
+    local covariate = d.covariates[k]
+    if covariate.levels then
+        return 1, tostring(covariate.levels[1])
+    end
+    local step = 10 ^ math.floor(math.log(ratios.usual_difference(d, k), 10) + 0.5)
+    return step, format.number(math.tointeger(step) or step) .. " less"
+end
+
+-- A row for each term that comes from a covariate; nil if there is none.
+function ratios.of(d, coefficients, se, level)
+    local z, list = core.array.apply(core.array.from { (1 + level) / 2 }, "normal_quantile")[1], {}
+    for k, name in ipairs(d.names) do
+        if d.covariates[k] and not d.covariates[k].is_monomial then
+            local step, against = comparison(d, k)
+            table.insert(list, { term = name, ratio = math.exp(step * coefficients[k]), against = against,
+                lower = math.exp(step * (coefficients[k] - z * se[k])),
+                upper = math.exp(step * (coefficients[k] + z * se[k])) })
+        end
+    end
+    if list[1] then
+        return rows.from_list(list, COLUMNS)
+    end
+end
+
+function ratios.describe(table_of_ratios, level)
+    return format.indent(("rate ratios, with %g%% intervals:\n%s"):format(100 * level,
+        format.indent(tostring(table_of_ratios))))
+end
+
+return ratios
