@@ -1,23 +1,21 @@
--- From Chicago's crimes to a map of where the risk is high, and how sure we are of it.
+-- From streets and events to a risk map, the places to act on, and a check that the map predicts.
 --
---     scripts/run examples/risk_map.lua [folder for the results]
+--     scripts/run examples/risk_map.lua [folder for the results] [streets.geojson events.csv]
 local lc = require "lincox"
 
-local crimes = lc.data.chicago()
-local fit = lc.estimate.laplace(crimes, { covariance = "whittle_matern" })
-print(fit)
-print(("AIC %.1f, against %.1f for a Poisson process\n"):format(fit.aic, lc.estimate.poisson(crimes).aic))
-
-local twice_average = 2 * #crimes / crimes.network.length
-local posterior = fit.posterior
-local hot = posterior:exceeds(twice_average)
-print(posterior:riskiest { n = 5, level = twice_average })
-
 local folder = lc.folder(arg[1] or "out/risk_map")
-lc.plot({ hot, crimes }, folder .. "/exceedance.png", { limits = { 0, 1 },
-    title = "Is the risk over twice the average?" })
-lc.plot({ posterior.mean, posterior.sd, posterior:simulate { seed = 1 }, posterior:simulate { seed = 2 } },
-    folder .. "/posterior.png", { log = true, limits = { 2e-4, 0.03 },
-    titles = { "mean", "standard deviation", "a draw", "another" } })
-lc.write(hot, folder .. "/exceedance.csv")
-print("\nresults are in " .. folder)
+local streets = lc.network.read(arg[2] or lc.data.path("town") .. "/streets.geojson")
+local events = streets:read_points(arg[3] or lc.data.path("town") .. "/crimes.csv", { max_distance = 50 })
+
+local risk = lc.estimate.risk(events)
+local top, corridors = risk:rank { n = 10, seed = 1 }, risk:corridors { share = 0.1 }
+local scores = lc.estimate.validate(events, { seed = 1 })
+for _, result in ipairs { risk, top, risk:hotspots(), corridors, scores } do
+    print(result)
+    print()
+end
+
+lc.plot({ { risk, top }, { corridors } }, folder .. "/risk.png", { titles = { "Risk, and the top ten", "Corridors" } })
+lc.plot(scores, folder .. "/scores.png")
+lc.write({ risk = risk, top = top, corridors = corridors }, folder .. "/risk.gpkg")
+print("results are in " .. folder)

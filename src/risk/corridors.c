@@ -104,6 +104,7 @@ typedef struct Run {
     Index end;     /* it is from its own position up to this */
     double length; /* that it would add */
     double merit;  /* negative if there is no such run */
+    bool extends;  /* it overlaps what is chosen */
 } Run;
 
 /* The shortest run from a position that is long enough. One that a short street ends is charged for
@@ -115,6 +116,7 @@ static Run run_from(const Streets *streets, CorridorSpec spec, const bool *chose
     while (run.end < streets->end[first] && (whole == 0 || whole < spec.least_length)) {
         Index part = streets->part[run.end++];
         whole += spec.length[part];
+        run.extends |= chosen[part];
         if (!chosen[part]) {
             run.length += spec.length[part];
             value += spec.value[part];
@@ -136,14 +138,20 @@ Status clusters_of_corridors(Context *cx, const PartGraph *graph, CorridorSpec s
     TRY(arena_check(cx, &scratch));
     for (Index k = 0; k < streets.n; k++)
         heap_push(&best, (Keyed){-run_from(&streets, spec, chosen, k).merit, k});
+    const double whole_budget = spec.budget;
+    bool is_closed = false; /* to new corridors, lest a poor one be taken merely because it fits */
     while (best.n > 0) {
         TRY(context_poll(cx));
         const Keyed next = heap_pop(&best);
         const Run run = run_from(&streets, spec, chosen, next.index);
-        if (run.merit < 0 || run.length > spec.budget)
+        if (run.merit < 0 || (is_closed && !run.extends))
             continue;
         if (run.merit < -next.key) { /* others have taken the best of it since */
             heap_push(&best, (Keyed){-run.merit, next.index});
+            continue;
+        }
+        if (run.length > spec.budget) {
+            is_closed = spec.budget < whole_budget;
             continue;
         }
         for (Index k = next.index; k < run.end; k++) {

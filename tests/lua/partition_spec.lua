@@ -5,7 +5,8 @@ local T = require "helpers"
 local function divided_road(gap)
     return lc.network.new {
         vertices = { { -100, 0 }, { 0, 0 }, { gap, 0 }, { 100, 0 }, { 0, 50 }, { 0, -50 }, { gap, 50 }, { gap, -50 } },
-        edges = { { 1, 2, name = "Main", aadt = 9 }, { 2, 3, name = "Main", aadt = 9 }, { 3, 4, name = "Main", aadt = 8 },
+        edges = { { 1, 2, name = "Main", aadt = 9 }, { 2, 3, name = "Main", aadt = 9 },
+            { 3, 4, name = "Main", aadt = 8 },
             { 2, 5, name = "Oak", aadt = 1 }, { 2, 6, name = "Oak", aadt = 1 }, { 3, 7, name = "Oak", aadt = 2 },
             { 3, 8, name = "Oak", aadt = 2 } },
     }
@@ -22,7 +23,8 @@ describe("a partition", function()
 
     it("merges the junctions of a divided road", function()
         local P = divided_road(15):partition { length = 30, junction = 10 }
-        assert.same({ 1, 6, "junction", "Main & Oak", 9 }, { P.njunctions, P[1].degree, P[1].kind, P[1].name, P[1].aadt })
+        assert.same({ 1, 6, "junction", "Main & Oak", 9 },
+            { P.njunctions, P[1].degree, P[1].kind, P[1].name, P[1].aadt })
         assert.same({ 1, 2, 3, 4, 5, 6, 7 }, P[1].segments)
         T.close({ P[1].length, P[1].x, P[1].y }, { 75, 7.5, 0 })
     end)

@@ -52,7 +52,8 @@ describe("a risk fit", function()
             for i = 1, n do
                 local leak = 2 * tanh(kappa / 2) -- at an end, that of one link and of the half stretch beyond
                 local energy = leak * (x[i] - x[n + 1]) ^ 2 + (i > 1 and link * (x[i] - x[i - 1]) ^ 2 or 0)
-                sum = sum + counts[i] * x[i] - (counts[i] + r) * log(r + exp(x[i])) - energy / 4 / risk.parameters.sigma2
+                sum = sum + counts[i] * x[i] - (counts[i] + r) * log(r + exp(x[i]))
+                    - energy / (4 * risk.parameters.sigma2)
             end
             return sum
         end
@@ -100,8 +101,9 @@ describe("a risk fit", function()
             for seed = 1, 30 do
                 local X, means = draw(seed)
                 local risk = lc.estimate.risk(X, { partition = P })
-                covered[seed] = ((means - risk.lower) * (risk.upper - means)):map(function(m) return m > 0 and 1 or 0 end)
-                    :mean()
+                covered[seed] = share(T.list(#P, function(i)
+                    return risk.lower[i] < means[i] and means[i] < risk.upper[i] and 1 or 0
+                end))
                 ratio[seed] = (risk.coefficients["kind=4-way junction"] - math.log(3)) / risk.se["kind=4-way junction"]
 
                 local wrong_parts, wrong_spots = {}, {}
@@ -138,7 +140,8 @@ describe("a risk fit", function()
 
     it("does not depend on the numbering, the unit or the threads", function()
         local function fit(X, scale)
-            return lc.estimate.risk(X, { partition = X.network:partition { length = 60 * scale, junction = 10 * scale } })
+            return lc.estimate.risk(X, { partition = X.network:partition { length = 60 * scale,
+                junction = 10 * scale } })
         end
         local risk, threads = fit(T.chicago, 1), lc.threads()
         local top = risk:rank { seed = 1 }
@@ -225,7 +228,9 @@ describe("the places that a risk fit picks out", function()
     end)
 
     it("weigh severity, as far as the events bear it out", function()
-        local function top(weights) return lc.estimate.risk(X, { partition = P, weights = weights }):rank { n = 1 }[1] end
+        local function top(weights)
+            return lc.estimate.risk(X, { partition = P, weights = weights }):rank { n = 1 }[1]
+        end
         math.randomseed(1)
         assert.equal(25, top(X.seg:map(function(seg) return (seg == 25 and 10 or 1) * 2 * math.random() end)).part)
         local one_death = top(T.list(#X, function(i) return i == 1 and 200 or i % 5 == 0 and 60 or 1 end))
@@ -290,7 +295,8 @@ describe("validation", function()
 
     it("prefers the true model to the baselines, and the truth to it", function()
         local P = T.lattice(12, function(i) return 200 * i end):partition { length = 60, junction = 15 }
-        local X, means = truth.sampler(P, { rate = 0.02, process = lc.gp.whittle_matern { kappa = 1 / 600, sigma2 = 3 } })(1)
+        local X, means = truth.sampler(P,
+            { rate = 0.02, process = lc.gp.whittle_matern { kappa = 1 / 600, sigma2 = 3 } })(1)
         local seen = 0
         local scores = lc.estimate.validate(X, { folds = 3, seed = 1, partition = P, methods = { truth = function(past)
             seen = seen + #past
@@ -305,8 +311,10 @@ describe("validation", function()
     end)
 
     it("names what it cannot do", function()
-        T.fails("must leave some on each side", lc.estimate.validate, T.chicago, { before = function() return true end })
+        T.fails("must leave some on each side", lc.estimate.validate, T.chicago,
+            { before = function() return true end })
         T.fails("not both", lc.estimate.validate, T.chicago, { before = { mark = "theft" }, folds = 2 })
-        T.fails("the map of method bad", lc.estimate.validate, T.chicago, { methods = { bad = function() return 1 end } })
+        T.fails("the map of method bad", lc.estimate.validate, T.chicago,
+            { methods = { bad = function() return 1 end } })
     end)
 end)

@@ -16,6 +16,7 @@ local estimate = api.functions("estimate")
 local join, running_sum = core.array.join, core.array.running_sum
 
 local DEFAULT_FOLDS = 5
+local ROUNDING = 1e-9 -- in the logarithm of a rate
 local MANY_REPEATS = 0.1 -- a share of the events
 local CURVE = core.array.range(0, 0.25, 51) -- the shares of the length at which hit rates are plotted
 local COLUMNS = { "method", "log_score", "log_score_se", "behind", "behind_se", "hit_rate", "hit_rate_se", "predicted",
@@ -94,7 +95,7 @@ end
 -- A function that gives how much of each part lies in the map's top share of the length. Parts whose rates differ by no
 -- more than rounding share a place.
 local function coverage(P, map)
-    local key = -((map / P.length):map("log") * 1e9 + 0.5):map("floor")
+    local key = -((map / P.length):map("log") / ROUNDING + 0.5):map("floor")
     local order = core.array.order(key)
     local sorted, lengths = key:take(order), running_sum(P.length:take(order))
     local above = lengths:_take_or(core.array.locate(sorted, key:_with("min", 1e15) - 0.5), 0)
@@ -108,7 +109,8 @@ end
 local function add_scores(method, P, map, part, share)
     map = map / map:sum()
     local covered, held_out, curve = coverage(P, map), core.array.sum_by(1, part, #P), {}
-    table.insert(method.logs, (map / P.length * P.network.length):map("log"):take(part))
+    local logs = (map / P.length * P.network.length):map("log"):take(part)
+    table.insert(method.logs, core.array.choose(logs:map("abs"):_with("<", ROUNDING), 0, logs))
     table.insert(method.hits, covered(share):take(part))
     for k, other in ipairs(CURVE) do
         curve[k] = (covered(other) * held_out):sum()

@@ -234,7 +234,8 @@ end
 ---@field length? positive That stretches are to be near. By default the median street between two junctions; with a
 ---  unit such as metres or feet, from 100 to 500 m.
 ---@field junction? nonnegative How far a junction reaches along its arms. By default 15% of that median; with such a
----  unit, from 15 to 30 m. Junctions that reach each other are merged, up to four times this across.
+---  unit, from 15 to 30 m, but at most 25% of it. Junctions that reach each other are merged, up to four times this
+---  across.
 ---@field by? string An attribute whose values are your own sections. Each is then one part, unless `length` or
 ---  `junction` is given too. A street with no value is a part of its own.
 ---@field name? string The attribute that names the streets, if it is not called name, street, road, route or the like.

@@ -5,7 +5,7 @@ local units = require "lincox.network.units"
 local scale = {}
 
 local FEWEST_STRETCHES, MOST_STRETCHES = 50, 200000
-local JUNCTION_SHARE = 0.15 -- of a block
+local JUNCTION_SHARE, MOST_JUNCTION_SHARE = 0.15, 0.25 -- of a block
 -- For streets, in metres: from a city block to a stretch of highway, and as far as geocoding moves an event.
 local STRETCH, JUNCTION = { least = 100, most = 500, step = 50 }, { least = 15, most = 30, step = 5 }
 
@@ -23,7 +23,7 @@ function scale.of_parts(net)
         length, junction = for_streets(length, STRETCH, metres), for_streets(junction, JUNCTION, metres)
     end
     length = math.min(length, net.length / FEWEST_STRETCHES)
-    return length, math.min(junction, length / 3)
+    return length, math.min(junction, MOST_JUNCTION_SHARE * block, length / 3)
 end
 
 -- The diagonal of the box around a network.

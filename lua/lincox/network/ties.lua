@@ -73,7 +73,9 @@ end
 -- Nil unless those counts are large enough to matter.
 function ties.describe(counts)
     local n = counts.kept
-    if not counts.stacked or (counts.stacked <= NOTABLY_STACKED * n and counts.on_junctions <= NOTABLY_ON_JUNCTIONS * n) then
+    if not counts.stacked then
+        return nil
+    elseif counts.stacked <= NOTABLY_STACKED * n and counts.on_junctions <= NOTABLY_ON_JUNCTIONS * n then
         return nil
     end
     return ("of %s, %s repeat an earlier row, %s share their place with another, and %s lie on junctions")

@@ -15,7 +15,7 @@ end
 function units.of_rates(net)
     local metres = units.metres(net)
     if not metres then
-        return 1, net.unit or "unit of length"
+        return 1, net.unit and net.unit:gsub("(%a%a%a)s$", "%1") or "unit of length"
     elseif metres == 1 or metres == 1000 then
         return 1000 / metres, "km"
     end
