@@ -73,8 +73,12 @@ function lc.write(object, path)
     end
     local encode = FORMATS[(extension or ""):lower()]
         or report.fail("cannot tell the format of %s; end it in .csv, .geojson, .gpkg or .json, or use lc.plot", path)
-    core.system.replace(path, encode(object, name)
-        or report.fail("a .%s file cannot hold %s; see help(lc.write)", extension, contract.describe(object)))
+    local bytes = encode(object, name)
+    if not bytes then
+        local what = api.class_of(object) == "Rows" and "a table whose rows are no places" or contract.describe(object)
+        report.fail("a .%s file cannot hold %s; see help(lc.write)", extension, what)
+    end
+    core.system.replace(path, bytes)
 end
 
 return lc.write

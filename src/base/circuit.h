@@ -43,10 +43,19 @@ void circuit_solve_lanes(const Circuit *c, double (*x)[LANES]);
 
 /* Turns standard normals into draws with covariance A^-1, stored by column. */
 void circuit_colour(const Circuit *c, double *x);
+void circuit_colour_transposed(const Circuit *c, double *x); /* the transpose of that map */
 void circuit_colour_lanes(const Circuit *c, double (*x)[LANES]);
 
 /* Selected inversion (Takahashi's equations): A^-1 on the diagonal, by node, and across each
  * link. `across` may be NULL. Costs about two factorizations. */
 Status circuit_invert(Context *cx, const Circuit *c, double *diagonal, double *across);
+
+/* The same at every entry of the factor, which must be 0 beforehand, and on the diagonal by column.
+ */
+Status circuit_invert_entries(Context *cx, const Circuit *c, double *inverse, double *diagonal);
+
+/* The sum over all pairs of nodes of weight[i] weight[j] (A^-1)[i][j]^3. Exact on a forest and on a
+ * town; on a city it lacks the few pairs that lie across the widest cuts. */
+Status circuit_sum_of_cubes(Context *cx, const Circuit *c, const double *weight, double *sum);
 
 double circuit_log_determinant(const Circuit *c);

@@ -102,17 +102,23 @@ static void invert_column(const Circuit *c, Index j, double *inverse, double *di
     }
 }
 
+Status circuit_invert_entries(Context *cx, const Circuit *c, double *inverse, double *diagonal)
+{
+    for (Index j = c->n - 1; j >= 0; j--) {
+        if (j % POLL_EVERY == 0)
+            TRY(context_poll(cx));
+        invert_column(c, j, inverse, diagonal);
+    }
+    return STATUS_OK;
+}
+
 Status circuit_invert(Context *cx, const Circuit *c, double *diagonal, double *across)
 {
     SCOPED_ARENA(scratch);
     double *inverse = NEW_ZEROED(&scratch, double, c->start[c->n]);
     double *by_column = NEW(&scratch, double, c->n);
     TRY(arena_check(cx, &scratch));
-    for (Index j = c->n - 1; j >= 0; j--) {
-        if (j % POLL_EVERY == 0)
-            TRY(context_poll(cx));
-        invert_column(c, j, inverse, by_column);
-    }
+    TRY(circuit_invert_entries(cx, c, inverse, by_column));
     for (Index v = 0; v < c->n; v++)
         diagonal[v] = by_column[c->position[v]];
     for (Index k = 0; across && k < c->nlinks; k++)

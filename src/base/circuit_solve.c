@@ -68,6 +68,13 @@ void circuit_colour(const Circuit *c, double *x)
     sweep_down(c, x, 1, true);
 }
 
+void circuit_colour_transposed(const Circuit *c, double *x)
+{
+    sweep_up(c, x, 1);
+    for (Index j = 0; j < c->n; j++)
+        x[j] *= sqrt(c->pivot[j]);
+}
+
 VECTORIZED static void sweep_lanes(const Circuit *c, double *x, bool colouring)
 {
     if (!colouring)

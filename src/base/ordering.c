@@ -5,6 +5,8 @@ void ordering_start(cholmod_common *common, int layout)
     cholmod_start(common);
     common->print = 0;
     common->supernodal = layout;
+    for (int k = 0; k < 3; k++) /* columns join a supernode only if they share their rows */
+        common->nrelax[k] = common->zrelax[k] = 0;
     common->nmethods = 1;
     common->method[0].ordering = CHOLMOD_AMD;
 }

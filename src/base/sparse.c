@@ -49,5 +49,19 @@ static double link_trace(double at_from, double at_to, double across)
     return at_from + at_to - 2 * across;
 }
 
-const SparseForm SPARSE_CIRCUIT = {analyse, factorize, log_determinant, solve,
-                                   colour,  invert,    link_trace};
+static Status sum_of_cubes(Context *cx, const void *factor, const double *weight, double *sum)
+{
+    return circuit_sum_of_cubes(cx, factor, weight, sum);
+}
+
+static void colour_transposed(const void *factor, const double *x, double *out)
+{
+    const Circuit *circuit = factor;
+    for (Index v = 0; v < circuit->n; v++)
+        out[circuit->position[v]] = x[v];
+    circuit_colour_transposed(circuit, out);
+}
+
+const SparseForm SPARSE_CIRCUIT = {analyse,    factorize,    log_determinant,
+                                   solve,      colour,       invert,
+                                   link_trace, sum_of_cubes, colour_transposed};

@@ -29,6 +29,10 @@ struct SparseForm {
     /* The derivative of trace(A M) in a link's number, from M at its two ends and across it. In a
      * node's number it is M there. */
     double (*link_trace)(double at_from, double at_to, double across);
+    /* As circuit_sum_of_cubes. */
+    Status (*sum_of_cubes)(Context *cx, const void *factor, const double *weight, double *sum);
+    /* The transpose of `colour`. */
+    void (*colour_transposed)(const void *factor, const double *x, double *out);
 };
 
 /* A Laplacian plus a diagonal: the conductances and the leaks of base/circuit.h. */

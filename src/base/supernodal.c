@@ -298,5 +298,41 @@ static double link_trace(double at_from, double at_to, double across)
     return 2 * across;
 }
 
-const SparseForm SPARSE_SUPERNODAL = {analyse, factorize, log_determinant, solve,
-                                      colour,  invert,    link_trace};
+/* The factor has the shape of a circuit's, with shares of either sign. */
+static Status sum_of_cubes(Context *cx, const void *factor, const double *weight, double *sum)
+{
+    SCOPED_ARENA(scratch);
+    const Supernodal *s = factor;
+    Circuit c = {.n = (Index)s->factor.n,
+                 .position = s->position,
+                 .start = NEW_ZEROED(&scratch, size_t, s->factor.n + 1),
+                 .row = NEW(&scratch, Index, s->factor.xsize),
+                 .share = NEW(&scratch, double, s->factor.xsize),
+                 .pivot = NEW(&scratch, double, s->factor.n)};
+    TRY(arena_check(cx, &scratch));
+    for (Index j = 0; j < c.n; j++) {
+        const Block b = block_at(s, s->block_of[j]);
+        const Index own = j - b.first;
+        const double *column = (const double *)s->factor.x + b.offset + (size_t)own * b.height;
+        size_t at = c.start[j];
+        for (Index i = own + 1; i < b.height; i++, at++) {
+            c.row[at] = b.rows[i];
+            c.share[at] = -column[i] / column[own];
+        }
+        c.pivot[j] = column[own] * column[own];
+        c.start[j + 1] = at;
+    }
+    return circuit_sum_of_cubes(cx, &c, weight, sum);
+}
+
+static void colour_transposed(const void *factor, const double *x, double *out)
+{
+    const Supernodal *s = factor;
+    for (size_t v = 0; v < s->factor.n; v++)
+        out[s->position[v]] = x[v];
+    sweep_forward(s, out);
+}
+
+const SparseForm SPARSE_SUPERNODAL = {analyse,    factorize,    log_determinant,
+                                      solve,      colour,       invert,
+                                      link_trace, sum_of_cubes, colour_transposed};

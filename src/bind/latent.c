@@ -9,9 +9,10 @@ static const double POSTERIOR_TOLERANCE = 1e-9;
 
 static const Approximation *approximation_from(lua_State *L, int t)
 {
-    const Approximation *const all[] = {&APPROXIMATION_VARIATIONAL, &APPROXIMATION_CLASSICAL};
-    return all[spec_choice(L, t, "approximation",
-                           (const char *[]){all[0]->name, all[1]->name, NULL})];
+    const Approximation *const all[] = {&APPROXIMATION_VARIATIONAL, &APPROXIMATION_CLASSICAL,
+                                        &APPROXIMATION_CORRECTED};
+    const char *names[] = {all[0]->name, all[1]->name, all[2]->name, NULL};
+    return all[spec_choice(L, t, "approximation", names)];
 }
 
 /* { likelihood, count, exposure, offset, terms }; the last two are optional */
@@ -100,6 +101,15 @@ static int likelihood(lua_State *L)
     return 1;
 }
 
+/* calibrate(model), after likelihood */
+static int calibrate(lua_State *L)
+{
+    LatentModel *model = model_check(L);
+    if (model->approximation->calibrate)
+        bind_check(L, model->approximation->calibrate(bind_context(L), model));
+    return 0;
+}
+
 /* posterior(model) -> { mean, variance, weight, shifts }, after likelihood */
 static int posterior(lua_State *L)
 {
@@ -138,11 +148,7 @@ static int solve(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_latent[] = {{"algebra", algebra},
-                                {"open", open_model},
-                                {"fit", fit},
-                                {"likelihood", likelihood},
-                                {"posterior", posterior},
-                                {"condition", condition},
-                                {"solve", solve},
-                                {NULL, NULL}};
+const luaL_Reg bind_latent[] = {
+    {"algebra", algebra},       {"open", open_model},     {"fit", fit},
+    {"likelihood", likelihood}, {"posterior", posterior}, {"condition", condition},
+    {"solve", solve},           {"calibrate", calibrate}, {NULL, NULL}};

@@ -30,6 +30,15 @@ static OGRGeometryH geometry_of(const Shapes *shapes, Index row)
     return geometry;
 }
 
+/* The lines from `*next` on that belong to a row; moves `next` past them. */
+static OGRGeometryH lines_of(const Layer *layer, Index row, Index *next)
+{
+    OGRGeometryH lines = OGR_G_CreateGeometry(wkbMultiLineString);
+    for (; *next < layer->shapes.drawing.nsegments && layer->row_of_line[*next] == row; ++*next)
+        OGR_G_AddGeometryDirectly(lines, geometry_of(&layer->shapes, *next));
+    return lines;
+}
+
 static Status write_layer(Context *cx, Session *s, const char *driver, const Layer *source)
 {
     /* A user's column may well be called fid or geom. */
@@ -40,6 +49,8 @@ static Status write_layer(Context *cx, Session *s, const char *driver, const Lay
     const Table *table = &source->table;
     TRY(session_crs(cx, s, 0, source->crs ? source->crs : "LOCAL_CS[\"Undefined Cartesian SRS\"]"));
     OGRwkbGeometryType type = source->shapes.drawing.segments ? wkbLineString : wkbPoint;
+    if (source->row_of_line)
+        type = wkbMultiLineString;
     OGRLayerH layer =
         GDALDatasetCreateLayer(s->dataset, source->name, is_gpkg || source->crs ? s->crs[0] : NULL,
                                source->shapes.has_z ? OGR_GT_SetZ(type) : type,
@@ -50,7 +61,7 @@ static Status write_layer(Context *cx, Session *s, const char *driver, const Lay
         OGR_L_CreateField(layer, field, false);
         OGR_Fld_Destroy(field);
     }
-    for (Index i = 0; layer && i < table->nrows && !*s->failure; i++) {
+    for (Index i = 0, line = 0; layer && i < table->nrows && !*s->failure; i++) {
         TRY(context_poll(cx));
         OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(layer));
         for (Index j = 0; j < table->ncolumns; j++) {
@@ -62,7 +73,8 @@ static Status write_layer(Context *cx, Session *s, const char *driver, const Lay
             else
                 OGR_F_SetFieldDouble(feature, j, column->numbers[i]);
         }
-        OGR_F_SetGeometryDirectly(feature, geometry_of(&source->shapes, i));
+        OGR_F_SetGeometryDirectly(feature, source->row_of_line ? lines_of(source, i, &line)
+                                                               : geometry_of(&source->shapes, i));
         if (OGR_L_CreateFeature(layer, feature) != OGRERR_NONE && !*s->failure)
             snprintf(s->failure, sizeof s->failure, "row %d was refused", i + 1);
         OGR_F_Destroy(feature);

@@ -26,8 +26,9 @@ typedef struct Layer {
     const char *name;
     Shapes shapes;
     Table table;
-    const char *crs; /* NULL if unknown */
-    Index cut_ways;  /* OSM ways that were read without some of their nodes */
+    const char *crs;          /* NULL if unknown */
+    Index cut_ways;           /* OSM ways that were read without some of their nodes */
+    const Index *row_of_line; /* ascending, if a row has several lines; otherwise NULL */
 } Layer;
 
 typedef struct Crs {

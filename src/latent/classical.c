@@ -112,7 +112,7 @@ static void adjust_step_length(LatentModel *model, const BetaStep *last, double 
     model->step_length = MAX(share / MAX(1 - left, share), LEAST_STEP_LENGTH);
 }
 
-static Status likelihood(Context *cx, LatentModel *model, double *loglik)
+static Status likelihood(Context *cx, LatentModel *model, const Covariance *c, double *loglik)
 {
     BetaStep last = {0}, next;
     double share = 0, best = -INFINITY;

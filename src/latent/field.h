@@ -13,6 +13,7 @@ typedef struct Algebra {
     Status (*condition)(Context *cx, LatentField *field, const double *weight);
     void (*solve)(LatentField *field, double *x);
     Status (*variance)(Context *cx, LatentField *field, double *variance);
+    Status (*sum_of_cubes)(Context *cx, LatentField *field, const double *weight, double *sum);
 } Algebra;
 
 /* The first serves a precision of any form in base/sparse.h, and the second a covariance matrix. */
@@ -76,4 +77,11 @@ static inline void field_solve(LatentField *field, double *x)
 static inline Status field_variance(Context *cx, LatentField *field, double *variance)
 {
     return field->algebra->variance(cx, field, variance);
+}
+
+/* The sum over all pairs of nodes of weight[i] weight[j] times the cube of that matrix's entry. */
+static inline Status field_sum_of_cubes(Context *cx, LatentField *field, const double *weight,
+                                        double *sum)
+{
+    return field->algebra->sum_of_cubes(cx, field, weight, sum);
 }

@@ -77,7 +77,37 @@ static Status variance(Context *cx, LatentField *field, double *out)
     return context_poll(cx);
 }
 
-const Algebra ALGEBRA_DENSE = {"dense", set_prior, condition, solve, variance};
+/* The lower triangle of (Q + W)^-1. */
+static Status posterior_covariance(Context *cx, const LatentField *field, double *out)
+{
+    const Dense *d = field->state;
+    const size_t n = field->n;
+    for (size_t j = 0; j < n; j++)
+        memcpy(out + j * n + j, d->factor + j * n + j, (n - j) * sizeof *out);
+    if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', field->n, out, field->n) != 0)
+        return FAIL(cx, STATUS_INDEFINITE, "the posterior precision is singular");
+    for (size_t j = 0; j < n; j++)
+        for (size_t i = j; i < n; i++)
+            out[j * n + i] = ((i == j) - out[j * n + i]) / (d->root_weight[i] * d->root_weight[j]);
+    return context_poll(cx);
+}
+
+static Status sum_of_cubes(Context *cx, LatentField *field, const double *weight, double *sum)
+{
+    SCOPED_ARENA(scratch);
+    const size_t n = field->n;
+    double *c = NEW(&scratch, double, n *n);
+    TRY(arena_check(cx, &scratch));
+    TRY(posterior_covariance(cx, field, c));
+    *sum = 0;
+    for (size_t j = 0; j < n; j++)
+        for (size_t i = j; i < n; i++)
+            *sum += (i == j ? 1 : 2) * weight[i] * weight[j] * c[j * n + i] * c[j * n + i] *
+                    c[j * n + i];
+    return STATUS_OK;
+}
+
+const Algebra ALGEBRA_DENSE = {"dense", set_prior, condition, solve, variance, sum_of_cubes};
 
 Status field_dense(Context *cx, Arena *arena, Network *net, Places sites, LatentField *out)
 {

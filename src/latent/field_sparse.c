@@ -50,7 +50,13 @@ static void solve(LatentField *field, double *x)
     s->prior.form->solve(s->factor, x, s->work);
 }
 
-const Algebra ALGEBRA_SPARSE = {"sparse", set_prior, condition, solve, variance};
+static Status sum_of_cubes(Context *cx, LatentField *field, const double *weight, double *sum)
+{
+    const Sparse *s = field->state;
+    return s->prior.form->sum_of_cubes(cx, s->factor, weight, sum);
+}
+
+const Algebra ALGEBRA_SPARSE = {"sparse", set_prior, condition, solve, variance, sum_of_cubes};
 
 Status field_on_graph(Context *cx, Arena *arena, const Family *family, Index n, const Link *links,
                       Index nlinks, LatentField *out)

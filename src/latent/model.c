@@ -34,19 +34,37 @@ Status latent_open(Context *cx, Arena *arena, LatentModel *model)
     return STATUS_OK;
 }
 
+/* Moves m so that each eta stays as it was, however the prior's variances change. */
+static Status set_prior(Context *cx, LatentModel *model, const Covariance *c)
+{
+    LatentField *field = &model->field;
+    const bool follows = model->mean_one && model->is_solved;
+    if (follows)
+        vector_add_scaled(model->mode.y, -0.5, field->prior_variance, field->n);
+    TRY(field_set_prior(cx, field, c));
+    if (follows)
+        vector_add_scaled(model->mode.y, 0.5, field->prior_variance, field->n);
+    return STATUS_OK;
+}
+
 Status latent_likelihood(Context *cx, LatentModel *model, const Covariance *c, double *loglik)
 {
     model->threads = cx->threads;
-    TRY(field_set_prior(cx, &model->field, c));
-    TRY(model->approximation->likelihood(cx, model, loglik));
-    model->is_solved = true;
-    return STATUS_OK;
+    TRY(set_prior(cx, model, c));
+    Status status = model->approximation->likelihood(cx, model, c, loglik);
+    if (model->is_solved && latent_broke_down(status)) { /* the last solution was too far off */
+        latent_restart(model);
+        status = model->approximation->likelihood(cx, model, c, loglik);
+    }
+    model->is_solved = status == STATUS_OK;
+    return status;
 }
 
 void latent_coefficients(const LatentModel *model, double *beta, double *covariance)
 {
     const size_t nterms = latent_nterms(model);
-    memcpy(beta, model->beta, nterms * sizeof *beta);
+    for (size_t k = 0; k < nterms; k++)
+        beta[k] = model->beta[k] + model->beta_correction[k];
     memcpy(covariance, model->covariance, nterms * nterms * sizeof *covariance);
     basis_to_terms(model->data.basis, (int)nterms, beta);
     basis_covariance_to_terms(model->data.basis, covariance);
@@ -54,7 +72,7 @@ void latent_coefficients(const LatentModel *model, double *beta, double *covaria
 
 Status latent_forgive(LatentModel *model, Status status, double *value)
 {
-    if (status != STATUS_NO_CONVERGENCE && status != STATUS_INDEFINITE)
+    if (!latent_broke_down(status))
         return status;
     latent_restart(model);
     *value = INFINITY;

@@ -34,10 +34,13 @@ typedef struct LatentModel LatentModel;
 typedef struct Approximation {
     const char *name;
     /* log L at the prior that is set. Leaves the model solved, and linearized there. */
-    Status (*likelihood)(Context *cx, LatentModel *model, double *loglik);
+    Status (*likelihood)(Context *cx, LatentModel *model, const Covariance *c, double *loglik);
+    /* Optional. After that: works out afresh what `likelihood` takes to change little with c. */
+    Status (*calibrate)(Context *cx, LatentModel *model);
 } Approximation;
 
-extern const Approximation APPROXIMATION_VARIATIONAL, APPROXIMATION_CLASSICAL;
+extern const Approximation APPROXIMATION_CORRECTED, APPROXIMATION_VARIATIONAL,
+    APPROXIMATION_CLASSICAL;
 
 /* A value of the field. Q Y comes for nothing with each Newton step, even where Q is not at hand.
  */
@@ -58,6 +61,9 @@ struct LatentModel {
     double beta[MAX_TERMS]; /* in the design's basis */
     FieldValue mode;        /* m */
     bool is_solved;
+    /* If corrected: the slope in beta of the logarithm of the skew term, and what that adds to
+     * beta. */
+    double skew_slope[MAX_TERMS], beta_correction[MAX_TERMS];
     double step_length; /* the share of Newton's step for beta that is best taken, if classical */
 
     /* By row. */
@@ -100,6 +106,11 @@ Status latent_posterior(Context *cx, LatentModel *model, double tolerance, doubl
 /* After either: beta and its covariance, for the design's terms. */
 void latent_coefficients(const LatentModel *model, double *beta, double *covariance);
 
+static inline bool latent_broke_down(Status status)
+{
+    return status == STATUS_NO_CONVERGENCE || status == STATUS_INDEFINITE;
+}
+
 /* For a search, which takes parameters at which the steps break down as merely bad ones. If that is
  * what the status says, it restarts the model, makes the value infinite and gives STATUS_OK. */
 Status latent_forgive(LatentModel *model, Status status, double *value);
@@ -108,6 +119,9 @@ Status latent_forgive(LatentModel *model, Status status, double *value);
 void latent_sum_by_node(const LatentModel *model, const double *by_row, double *by_node);
 
 /* The steps that the approximations are made of. */
+
+/* Finds the variational Gaussian for beta as it is. */
+Status latent_solve_given_beta(Context *cx, LatentModel *model);
 
 /* Sets `fixed` from beta. */
 void latent_set_fixed(LatentModel *model);

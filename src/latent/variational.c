@@ -11,17 +11,18 @@ static const double SAFE_MOVE = 0.5; /* in eta: a step no longer than this needs
 
 /* A variance v that is fed back into the weights overshoots by up to about v over this. */
 static const double FEEDBACK = 16;
+static const double FASTEST_PACE = 8;
 
 typedef struct Round {
     LatentModel *model;
     double tolerance;
-    double *
-        shifts; /* if not NULL, the variances include beta's, and this is as for latent_posterior */
+    double *shifts; /* as for latent_posterior; if not NULL, the variances include beta's */
     bool holds_beta;
     double *variance; /* by row, from S */
     double *weight;   /* of the likelihood at the latest `spread`; those in the model make W */
     double value;     /* of latent_log_joint there */
     bool knows_qm;    /* false until a step has been taken with the present Q */
+    double pace, *last_change; /* of `spread` */
     BetaStep newton;
 } Round;
 
@@ -65,16 +66,31 @@ static Status find_variances(Context *cx, Round *r)
     return r->shifts ? add_beta_variance(cx, r) : STATUS_OK;
 }
 
-/* Moves `spread` a share of the way to those variances. Returns about what the bound lacks for
- * their difference. */
-static double follow_variances(Round *r, double share)
+/* Slows down if the variances swing to and fro, and speeds up if they creep on one way. */
+static void adjust_pace(Round *r)
+{
+    const LatentModel *model = r->model;
+    double before = 0, along = 0;
+    for (size_t i = 0; i < model->data.n; i++) {
+        before += model->weight[i] * r->last_change[i] * r->last_change[i];
+        along += model->weight[i] * r->last_change[i] * (r->variance[i] - model->spread[i]);
+    }
+    if (fabs(along) > before / 2)
+        r->pace = along < 0 ? r->pace / 2 : MIN(1.5 * r->pace, FASTEST_PACE);
+}
+
+/* Moves `spread` towards those variances. Returns about what the bound lacks for their difference.
+ */
+static double follow_variances(Round *r)
 {
     LatentModel *model = r->model;
+    if (r->knows_qm)
+        adjust_pace(r);
     double sum = 0;
     for (size_t i = 0; i < model->data.n; i++) {
-        double change = r->variance[i] - model->spread[i];
+        const double change = r->last_change[i] = r->variance[i] - model->spread[i];
         sum += model->weight[i] * change * change;
-        model->spread[i] += share * change / (1 + r->variance[i] / FEEDBACK);
+        model->spread[i] += change * MIN(r->pace / (1 + r->variance[i] / FEEDBACK), 1);
     }
     r->value = latent_log_joint(model, model->mode, model->spread, r->weight);
     return sum / 8;
@@ -164,63 +180,56 @@ static void take_step(Round *r)
     latent_accept_trial(model);
 }
 
-/* Where the variances still swing, the share of each change that is taken shrinks. */
-typedef struct Damper {
-    double share, last_change;
-} Damper;
-
-static void damper_update(Damper *damper, double change)
-{
-    const double too_slow = 0.8, shrink = 0.7, least_share = 0.2;
-    if (change > too_slow * damper->last_change && damper->share > least_share)
-        damper->share *= shrink;
-    damper->last_change = change;
-}
-
 static Status solve(Context *cx, Round *r)
 {
+    SCOPED_ARENA(scratch);
     LatentModel *model = r->model;
+    r->weight = NEW(&scratch, double, model->data.n);
+    r->last_change = NEW(&scratch, double, model->data.n);
+    TRY(arena_check(cx, &scratch));
     vector_fill(model->mode.qy, model->field.n, 0);
-    Damper damper = {1, INFINITY};
+    r->pace = 1;
     for (int round = 0; round < MOST_ITERATIONS; round++) {
         TRY(find_variances(cx, r));
-        const double from_variances = follow_variances(r, damper.share), from_step = plan_step(r);
+        const double from_variances = follow_variances(r), from_step = plan_step(r);
         if (r->knows_qm && from_variances + from_step < r->tolerance)
             return STATUS_OK;
         take_step(r);
-        if (r->knows_qm && from_variances > from_step)
-            damper_update(&damper, from_variances);
         r->knows_qm = true;
     }
-    return FAIL(cx, STATUS_NO_CONVERGENCE, "the posterior does not settle; is sigma2 very large?");
+    return FAIL(cx, STATUS_NO_CONVERGENCE,
+                "the posterior does not settle; the events say too little for so large a variance, "
+                "or for so many terms");
 }
 
-static Status likelihood(Context *cx, LatentModel *model, double *loglik)
+static Status likelihood(Context *cx, LatentModel *model, const Covariance *c, double *loglik)
 {
     SCOPED_ARENA(scratch);
     const size_t n = model->data.n;
-    Round r = {model, model->tolerance, .variance = NEW(&scratch, double, n),
-               .weight = NEW(&scratch, double, n)};
+    double *variance = NEW(&scratch, double, n);
     TRY(arena_check(cx, &scratch));
-    TRY(solve(cx, &r));
-    *loglik = latent_log_joint(model, model->mode, r.variance, r.weight) -
-              model->field.log_determinant / 2 + vector_dot(model->weight, r.variance, n) / 2;
+    TRY(solve(cx, &(Round){model, model->tolerance, .variance = variance}));
+    *loglik = latent_log_joint(model, model->mode, variance, model->work) -
+              model->field.log_determinant / 2 + vector_dot(model->weight, variance, n) / 2;
     return STATUS_OK;
 }
 
 const Approximation APPROXIMATION_VARIATIONAL = {"variational", likelihood};
+
+Status latent_solve_given_beta(Context *cx, LatentModel *model)
+{
+    SCOPED_ARENA(scratch);
+    double *variance = NEW(&scratch, double, model->data.n);
+    TRY(arena_check(cx, &scratch));
+    return solve(cx, &(Round){model, model->tolerance / 10, NULL, true, variance});
+}
 
 /* The posterior is variational whichever approximation gave the fit, since the mode is too high
  * where events are few. With a prior, beta is a part of the Gaussian; without, a given estimate. */
 Status latent_posterior(Context *cx, LatentModel *model, double tolerance, double *mean,
                         double *variance, double *shifts)
 {
-    SCOPED_ARENA(scratch);
-    Round r = {model,    tolerance,
-               shifts,   !model->beta_prior,
-               variance, NEW(&scratch, double, model->data.n)};
-    TRY(arena_check(cx, &scratch));
-    TRY(solve(cx, &r));
+    TRY(solve(cx, &(Round){model, tolerance, shifts, !model->beta_prior, variance}));
     memcpy(mean, model->eta, model->data.n * sizeof *mean);
     return STATUS_OK;
 }

@@ -2,6 +2,7 @@
 
 #include "network/heap.h"
 
+enum { MOST_ARMS = 24 }; /* of a node that streets pass; one with more is a whole section */
 static const double LEAST_STRAIGHTNESS =
     0.7; /* the cosine of the sharpest turn: about 45 degrees */
 
@@ -90,7 +91,7 @@ static Status find_streets(Context *cx, Arena *arena, const PartGraph *parts, St
     for (size_t a = 0; a < narcs; a++)
         t.onward[a] = NONE;
     for (Index node = 0; node < parts->nnodes; node++)
-        while (pair_straightest(&t, node))
+        while (graph_degree(&t.graph, node) <= MOST_ARMS && pair_straightest(&t, node))
             TRY(context_poll(cx));
     for (int rings = 0; rings <= 1; rings++) /* first the streets that have an end */
         for (Index node = 0; node < parts->nnodes; node++)

@@ -251,6 +251,20 @@ describe("a Laplace fit", function()
             { feet.parameters.kappa, feet.parameters.sigma2 }, 1e-3)
     end)
 
+    it("recovers from a leap to parameters far from the last", function()
+        local net = T.path(100)
+        local X, sites = T.poisson(net, 500, 1), net:grid { spacing = 0.5, centred = true }
+        local problem = require "lincox.model.latent".open(X, sites, lc.gp.exponential { s = 1 },
+            { terms = sites.cell * 0 + 1 }, { approximation = "variational" })
+        local function at(sigma2)
+            return require "lincox.core".latent.likelihood(problem,
+                lc.gp.exponential { s = 0.01, sigma2 = sigma2 }).loglik
+        end
+        local first = at(1)
+        at(50)
+        T.close(at(1), first, 1e-8)
+    end)
+
     it("can be bootstrapped", function()
         local fit = lc.estimate.laplace(T.dendrite, { grid = coarse })
         local s = fit:bootstrap { nsim = 40, seed = 1 }.s

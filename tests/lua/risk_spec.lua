@@ -162,7 +162,7 @@ describe("a risk fit", function()
             assert.is_true(risk.converged and risk.lower:min() >= 0 and risk.upper:max() < 2 * #X + 5)
             assert.is_true((risk.upper - risk.lower):min() > 0)
         end
-        T.contains(T.told(lc.estimate.risk, T.chicago:take { 1, 2 }), "2 events say little")
+        T.contains(T.told(lc.estimate.risk, T.chicago:take { 1, 2 }), "with only 2 events")
     end)
 
     it("bounds a level that has no event, and says so", function()
@@ -173,6 +173,13 @@ describe("a risk fit", function()
         local ratio = risk.rate_ratios[1]
         assert.is_true(ratio.lower > 0 and ratio.upper < 0.1 and risk.expected[50] < 0.1)
         assert.equal("road", ratio.against)
+    end)
+
+    it("settles with many levels that have few events or none, and doubts text that looks like numbers", function()
+        local net = T.chicago.network:with { code = function(segment) return tostring(segment.seg % 60) end }
+        local told, risk = T.told(lc.estimate.risk, T.chicago:on(net), { covariates = { "code" } })
+        T.contains(told, "though they look like numbers")
+        T.close(risk.expected:sum(), 116, 1e-3)
     end)
 
     it("gives a junction the exposure and the covariates of its busiest arm", function()
@@ -276,6 +283,8 @@ describe("the places that a risk fit picks out", function()
         T.close(lc.read(folder .. "/1.csv"):column("upper"), risk.upper, 0)
         lc.write(risk:hotspots { fdr = 0.01 }:where { name = "East" }, folder .. "/east.gpkg")
         T.close(lc.read(folder .. "/east.gpkg").length, 10)
+        lc.write(risk:hotspots { fdr = 0.01 }, folder .. "/both.geojson")
+        assert.equal(2, select(2, T.read(folder .. "/both.geojson"):gsub("MultiLineString", "")))
     end)
 end)
 
@@ -291,6 +300,14 @@ describe("validation", function()
             { logs:mean(), logs:sd() / math.sqrt(5), hits:mean(), hits:sd() / math.sqrt(5), hits:mean() / 0.375, 0.5 })
         T.close({ uniform.log_score, uniform.hit_rate, uniform.pai }, { 0, 0.375, 1 }, 1e-12, 1e-12)
         assert.same({ "risk", "empirical_bayes", "density", "past_counts", "uniform", "mine" }, scores:column("method"))
+    end)
+
+    it("gives a map no hits for its zeros, and says what they do to its score", function()
+        local X, P = counted_road({ 1, 0, 0, 2 }, 1)
+        local told, scores = T.told(lc.estimate.validate, X:with { year = { "1", "2", "2" } },
+            { before = { year = 1 }, partition = P, share = 0.5, methods = { mine = P:field { 1, 0, 0, 0 } } })
+        T.close({ scores[6].hit_rate, scores[6].log_score }, { 1 / 3, -math.huge })
+        T.contains(told, "is 0 at 2 held-out events")
     end)
 
     it("prefers the true model to the baselines, and the truth to it", function()

@@ -122,7 +122,7 @@ function Fit:_describe()
     if self.terms then
         table.insert(lines, describe_terms(self))
     end
-    if self.rate_ratios then
+    if self.rate_ratios and self.converged then
         table.insert(lines, ratios.describe(self.rate_ratios, RATIO_LEVEL))
     end
     local settings = format.settings(SETTINGS, self.settings)

@@ -28,11 +28,11 @@ local function warnings_of(found, d)
         table.move(names, 1, #names, #empty + 1, empty)
     end
     if total < FEW_EVENTS then
-        table.insert(warnings, ("%s say little about where the risk lies; go by the intervals, not by the order")
+        table.insert(warnings, ("with only %s, where the risk lies is unsure; go by the intervals, not by the order")
             :format(format.count(total, "event")))
     end
     if empty[1] then
-        table.insert(warnings, ("no event has %s, so the data only bound the rate there; net:with can merge levels")
+        table.insert(warnings, ("no event has %s, so the data only bound the rate there")
             :format(format.list(empty, "or")))
     end
     if not found.settled then
@@ -67,6 +67,8 @@ function estimate.risk(X, options)
     local level, weights = options.level or 0.9, X:_weights(options.weights)
     if #X == 0 then
         report.fail("needs at least one event")
+    elseif weights and weights:max() == 0 then
+        report.fail("weights are all 0")
     elseif level == 0 or level == 1 then
         report.fail("level must be between 0 and 1, got %g", level)
     end

@@ -95,10 +95,10 @@ end
 -- A function that gives how much of each part lies in the map's top share of the length. Parts whose rates differ by no
 -- more than rounding share a place.
 local function coverage(P, map)
-    local key = -((map / P.length):map("log") / ROUNDING + 0.5):map("floor")
+    local key = -((map / P.length):map("log") / ROUNDING + 0.5):map("floor"):_with("max", -1e15)
     local order = core.array.order(key)
     local sorted, lengths = key:take(order), running_sum(P.length:take(order))
-    local above = lengths:_take_or(core.array.locate(sorted, key:_with("min", 1e15) - 0.5), 0)
+    local above = lengths:_take_or(core.array.locate(sorted, key - 0.5), 0)
     local tied = lengths:take(core.array.locate(sorted, key)) - above
     return function(share)
         return ((share * P.network.length - above) / tied):_with("max", 0):_with("min", 1)
@@ -120,6 +120,9 @@ local function add_scores(method, P, map, part, share)
 end
 
 local function standard_error(values)
+    if values:min() == values:max() then
+        return 0
+    end
     return values:sd() / math.sqrt(#values)
 end
 
@@ -127,6 +130,11 @@ local function table_of(methods, share, how)
     local best = methods[1]
     for _, method in ipairs(methods) do
         method.logs, method.hits = join(method.logs), join(method.hits)
+        local missed = #method.logs - method.logs:_finite():sum()
+        if missed > 0 then
+            report.warn("the map of method %s is 0 at %s, so its log score is minus infinity; add a little to it "
+                .. "everywhere", method.name, format.count(missed, "held-out event"))
+        end
         if method.logs:mean() > best.logs:mean() then
             best = method
         end
@@ -146,10 +154,11 @@ end
 
 ---Scores maps on held-out events: that of `estimate.risk`, any of your own, and the usual baselines. Those are
 ---empirical Bayes, the kernel density, past counts and a uniform map. The bandwidth, and how much of a uniform map is
----mixed into the density and the counts, are chosen to suit the held-out events, which flatters those two.
+---mixed into the density and the counts, are chosen to suit the held-out events, which flatters those two. The
+---rows are in that order, with your own last.
 ---
 ---| Column | Is |
----|---|
+---|---|---|
 ---| `log_score` | the mean of log(the map's share for the event's part / its share of the length); 0 if uniform |
 ---| `behind` | how far that lies below the best. Its error is from the paired differences: compare maps by this |
 ---| `hit_rate` | the share of the events on the map's top `share` of the length |

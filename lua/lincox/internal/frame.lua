@@ -206,6 +206,9 @@ local function matcher(wanted)
         if value == value then
             set[value] = true
         end
+        if type(value) == "number" then -- a file may hold its years as text
+            set[tostring(math.tointeger(value) or value)] = true
+        end
     end
     return function(value) return set[value] end
 end

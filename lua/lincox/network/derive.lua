@@ -32,6 +32,9 @@ local function column_of(source, name, rows)
         end
         values[i] = value
     end
+    if rows.n > 0 and next(values) == nil then
+        report.warn("%s is missing for every %s; is a name in its function misspelt?", name, rows.noun)
+    end
     return frame.column(values, rows.n)
 end
 

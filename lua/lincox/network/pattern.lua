@@ -164,9 +164,16 @@ function Pattern:_weights(option)
     local weights = option
     if type(option) == "string" then
         weights = frame.get(self._marks, option, "mark")
+        if not frame.is_numeric(weights) then
+            report.fail("weights must be one number for each event, and mark '%s' is text; derive numbers from it with "
+                .. "X:with, by tonumber or a table", option)
+        end
     end
     if weights and not (frame.is_numeric(weights) and #weights == #self) then
         report.fail("weights must be one number for each of the %s", format.count(#self, "event"))
+    elseif weights and weights:_with("==", weights):_first_false() then
+        report.fail("weights must be finite and 0 or more, but that of event %d is missing; fill it in with X:with",
+            weights:_with("==", weights):_first_false())
     elseif weights and #self > 0 and not (weights:min() >= 0 and weights:sum() < 1e300) then
         report.fail("weights must be finite and 0 or more, but run from %s to %s", format.number(weights:min()),
             format.number(weights:max()))
@@ -195,7 +202,7 @@ end
 ---local crimes = lc.data.chicago()
 ---print(crimes:on(crimes.network:where(function(segment) return segment.length > 50 end)))
 ---```
----@param net Network Made from the pattern's network by `where`, `clip` or `largest_component`.
+---@param net Network Made from the pattern's network by `where`, `clip`, `largest_component` or `with`.
 ---@return Pattern
 function Pattern:on(net)
     local seg, tp = numbering.carry(self, net)

@@ -222,17 +222,27 @@ local function lay_out(pen, p, box, right)
     }
 end
 
--- One that would cover an earlier one is left out.
+local CORNERS = { { 1, -1 }, { -1, -1 }, { 1, 1 }, { -1, 1 }, { 2.6, 0 }, { -2.6, 0 } }
+
+-- Each goes to the first corner of its point where it covers no earlier one, if there is any.
 local function draw_texts(pen, texts, x, y)
     local drawn, size = {}, 0.85 * pen.em
-    for k, text in ipairs(texts) do
-        local is_free = true
-        for _, j in ipairs(drawn) do
-            is_free = is_free and (math.abs(x[k] - x[j]) > 1.6 * size or math.abs(y[k] - y[j]) > size)
+    local function is_free(at)
+        for _, other in ipairs(drawn) do
+            if math.abs(at.x - other.x) < 1.5 * size and math.abs(at.y - other.y) < size then
+                return false
+            end
         end
-        if is_free then
-            table.insert(drawn, k)
-            pen:text(text, x[k] + 0.5 * size, y[k] - 0.6 * size, { size = size, bold = true })
+        return true
+    end
+    for k, text in ipairs(texts) do
+        for _, corner in ipairs(CORNERS) do
+            local at = { x = x[k] + 0.9 * size * corner[1], y = y[k] + 0.6 * size * corner[2] }
+            if is_free(at) then
+                table.insert(drawn, at)
+                pen:text(text, at.x, at.y, { size = size, bold = true, align = 0.5 })
+                break
+            end
         end
     end
 end

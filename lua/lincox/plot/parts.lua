@@ -69,7 +69,7 @@ local function add_partition(p, P, axes)
     table.insert(p, layers.lines(cells, is_junction:_which(), { colour = palette.INK, size = 1.5 * thin }))
 end
 
--- A ranking, hotspots or corridors, with the numbers of the first. Over a risk map, single parts are just marked.
+-- A ranking, hotspots or corridors, with the numbers of the first. Over a risk map, those are just marked.
 local function add_picked(p, picked, axes)
     local P, row = picked._view.partition, picked:_row_of_part()
     local width, which = 0.6 + 1.6 * layers.line_width(P.network), row:take(P._layout.pieces.part):_which()
@@ -78,11 +78,9 @@ local function add_picked(p, picked, axes)
         local own = picked.parts[k]
         places[k], texts[k] = own[(#own + 1) // 2], tostring(picked[k].rank)
     end
-    local is_single = #row:_which() == #picked
-    if is_single then
-        table.insert(p, discs(P, row:_which(), axes, { colour = PICKED, size = 1.5 }))
-    end
-    if not (is_single and p.scale) then
+    if p.scale then
+        table.insert(p, discs(P, core.array.from(places), axes, { colour = PICKED, size = 1.5 }))
+    else
         table.insert(p, layers.lines(layers.cells(P._pieces, axes), which, { colour = PICKED, size = width }))
     end
     table.insert(p, discs(P, core.array.from(places), axes, { texts = texts }))

@@ -74,7 +74,7 @@ local function kind_of(degree)
     for k, code in ipairs(sum_by(1, codes, #KINDS):_which()) do
         levels[k] = KINDS[code]
     end
-    return { name = "kind", values = kinds, levels = levels }
+    return { name = "kind", values = kinds, levels = levels, against = levels[1] .. " of equal length" }
 end
 
 -- The design at some of the probes.
@@ -89,15 +89,20 @@ local function design_at(setting, chosen)
     return design.of_recipe(setting.probes:take(chosen), { degree = 0, covariates = list })
 end
 
--- C's result for a design with a row for each part.
-local function solve(setting, d, count, with_field)
-    local P, prior_sd = setting.partition, { math.huge }
-    design.check_independence(d, setting.exposure)
+local function priors_of(d)
+    local sd = { math.huge }
     for k = 2, #d.names do
-        prior_sd[k] = PRIOR_SD / ratios.usual_difference(d, k)
+        sd[k] = PRIOR_SD / ratios.usual_difference(d, k)
     end
+    return core.array.from(sd)
+end
+
+-- C's result for a design with a row for each part.
+local function solve(setting, d, prior_sd, count, with_field)
+    local P = setting.partition
+    design.check_independence(d, setting.exposure)
     local group, names = model.groups(P)
-    local job = { terms = d.terms, exposure = setting.exposure, beta_sd = core.array.from(prior_sd), count = count,
+    local job = { terms = d.terms, exposure = setting.exposure, beta_sd = prior_sd, count = count,
         group = group, ngroups = #names, part_length = P.settings.length or P.length:mean(),
         extent = scale.diagonal(P.network) }
     if with_field then
@@ -113,7 +118,8 @@ local function rough_log_rates(setting, count)
     for k in ipairs(d.names) do
         means[k] = sum_by(design.term(d, k), part, #P) / sum_by(1, part, #P)
     end
-    local beta = solve(setting, api.merge(d, { sites = P, terms = core.array.join(means) }), count, false).beta
+    local by_part = api.merge(d, { sites = P, terms = core.array.join(means) })
+    local beta = solve(setting, by_part, priors_of(d), count, false).beta
     return core.array.product(beta, d.terms, #beta)
 end
 
@@ -136,7 +142,7 @@ end
 function model.fit(setting, count, with_field)
     exposure.check_events(setting.exposure, count)
     local d = design_at(setting, choose_probes(setting, count))
-    return solve(setting, d, count, with_field), d
+    return solve(setting, d, priors_of(d), count, with_field), d
 end
 
 return model

@@ -6,6 +6,7 @@ local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
 local seeds = require "lincox.internal.seeds"
+local units = require "lincox.network.units"
 
 local places = {}
 
@@ -27,9 +28,9 @@ function MEASURES.excess(risk)
 end
 
 function MEASURES.rate(risk)
-    local exposure = risk._posterior.exposure
-    return { title = "events for each unit of length and exposure",
-        scale = core.array.choose(exposure, 1 / exposure, 0) }
+    local exposure, per, unit = risk._posterior.exposure, units.of_rates(risk.network)
+    return { title = ("expected events per %s and unit of exposure"):format(unit),
+        scale = core.array.choose(exposure, per / exposure, 0) }
 end
 
 function MEASURES.weighted(risk)

@@ -74,8 +74,9 @@ end
 
 ---@class RankingOptions: SeedOptions
 ---@field n? count How many rows; by default 20.
----@field by? "expected"|"excess"|"rate"|"weighted" The expected events; those less the trend; those over length times
----  exposure; or those times their severity. By default "weighted" if the fit has weights, and else "expected".
+---@field by? "expected"|"excess"|"rate"|"weighted" The expected events; those less the trend; those over exposure and
+---  length, in km or miles; or those times their severity. By default "weighted" if the fit has weights, and else
+---  "expected".
 ---@field kind? "junction"|"stretch" Ranks only these.
 
 ---Ranks the parts. `lower` and `upper` are of what they are ranked by, and `probability` is that of truly being among
@@ -135,8 +136,9 @@ end
 ---@class CureOptions
 ---@field by? string|Field|function A numeric attribute, a field or a function of a place; by default the trend.
 
----Adds up the residuals in the order of a covariate, for a CURE plot. A long rise or fall that leaves the band shows
----that the trend has the wrong form in it.
+---Adds up the events less the fitted means in the order of a covariate, for a CURE plot. A long rise or fall that
+---leaves the band shows that the map is off in that range of it. The field makes up for whatever changes smoothly
+---along the streets, so to judge the trend's form alone, as in a safety performance function, fit with `field = false`.
 ---```lua
 ---lc.plot(lc.estimate.risk(lc.data.chicago()):cure { by = function(place) return place.y end }, "cure.png")
 ---```

@@ -185,12 +185,14 @@ function LAYERS.Field(f)
     return net, lines_of(net, cells, cells.seg:_which()), frame.of(values, { "seg", "value" })
 end
 
--- A line for each piece of the parts that have a row in the frame; `row` gives that, or 0.
+-- A feature for each row of the frame, with a line for each piece of its parts. `row` gives each part's row, or 0.
 local function pieces_layer(P, f, row)
     local row_of_piece = row:take(P._layout.pieces.part)
     local which = row_of_piece:_which()
-    return P.network, lines_of(P.network, core.grid.stretches(P._pieces._grid), which),
-        frame.take(f, row_of_piece:take(which))
+    which = which:take(core.array.order(row_of_piece:take(which)))
+    local lines = lines_of(P.network, core.grid.stretches(P._pieces._grid), which)
+    lines.row = row_of_piece:take(which)
+    return P.network, lines, f
 end
 
 function LAYERS.Partition(P)
@@ -222,7 +224,8 @@ function export.layer(object, name, in_lon_lat)
         to = in_lon_lat and crs.LON_LAT or net._crs.source
     end
     return api.merge(placed(net, shapes, to),
-        { name = name, crs = to, from = shapes.from, to = shapes.to, table = export.table(attributes) })
+        { name = name, crs = to, from = shapes.from, to = shapes.to, row = shapes.row,
+            table = export.table(attributes) })
 end
 
 return export

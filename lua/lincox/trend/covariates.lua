@@ -40,6 +40,18 @@ local function check_known(name, known)
     end
 end
 
+-- One "n/a" makes text of a whole column.
+local function warn_of_numbers(name, levels)
+    local numbers = 0
+    for _, level in ipairs(levels) do
+        numbers = numbers + (tonumber(level) and 1 or 0)
+    end
+    if numbers > math.max(#levels / 2, 2) then
+        report.warn("covariate %s is text, so its %d values are taken as categories though they look like numbers; "
+            .. "convert it with net:with and tonumber, or name it in categorical", name, #levels)
+    end
+end
+
 -- The levels of a covariate's column; nil if it is to be taken as numbers.
 local function levels_of(name, column, is_categorical)
     if frame.is_numeric(column) and not is_categorical then
@@ -48,6 +60,9 @@ local function levels_of(name, column, is_categorical)
     end
     local levels, codes = frame.levels(column)
     check_known(name, codes)
+    if not is_categorical then
+        warn_of_numbers(name, levels)
+    end
     if #levels >= core.limits.terms then
         report.fail("covariate %s has %d levels, and a trend at most %d terms; merge some", name, #levels,
             core.limits.terms)

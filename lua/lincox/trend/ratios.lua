@@ -8,21 +8,22 @@ local ratios = {}
 
 local COLUMNS = { "term", "ratio", "lower", "upper", "against" }
 
--- The difference in term k that is usual: all of it if it has two values, and otherwise a standard deviation.
+-- The difference in term k that is usual: all of it if it has two values, and otherwise a standard deviation, or
+-- a tenth of its range if a few values stand far out.
 function ratios.usual_difference(d, k)
     local values = design.term(d, k)
     local low, high = core.array.limits(values)
     if (values:_with("==", low) + values:_with("==", high)):min() > 0 then
         return high - low
     end
-    return values:sd()
+    return math.max(values:sd(), (high - low) / 10)
 end
 
 -- The step in term k for which its ratio is given, and that comparison in words.
 local function comparison(d, k)
     local covariate = d.covariates[k]
     if covariate.levels then
-        return 1, tostring(covariate.levels[1])
+        return 1, covariate.against or tostring(covariate.levels[1])
     end
     local step = 10 ^ math.floor(math.log(ratios.usual_difference(d, k), 10) + 0.5)
     return step, format.number(math.tointeger(step) or step) .. " less"
