@@ -7,20 +7,22 @@
 #include <nlopt.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 3000, MOST_GRADIENTS = 200, MOST_DESCENTS = 4, IDLE_ITERATIONS = 25 };
+enum { MOST_ITERATIONS = 3000, MOST_EVALUATIONS = 300, MOST_DESCENTS = 4, IDLE_ITERATIONS = 25 };
 static const double HOPELESS = 1e300; /* the simplex needs finite values */
 static const double SCAN_STEP = 1.4;
 static const double FIRST_SIMPLEX = 0.7, LATER_SIMPLEX = 0.05;
 static const double ROUGH_SIMPLEX = 5e-3, FINE_SIMPLEX = 1e-6; /* the sizes at which it stops */
+static const double LAST_STEP = 0.04; /* of quadratic models, over the first */
 static const double NEAR_BOUND = 1e-2, FAR_FROM_BOUND = 3;
 
 typedef struct Search {
     Context *cx;
     const Minimization *problem;
     Minimum *best;
-    double *trial, *inside, *steps; /* workspaces */
-    Status status;                  /* the first failure of the objective */
+    double *trial, *inside, *steps, *units; /* workspaces */
+    Status status;                          /* the first failure of the objective */
     nlopt_opt nlopt;
+    double worst; /* of the finite values */
 } Search;
 
 static double clamp(const Variable *variable, double x)
@@ -155,63 +157,116 @@ static void search_by_simplex(Search *s)
     }
 }
 
-/* NLopt's variables are ours over their errors, since it first takes the curvature to be 1. */
-static double evaluate_for_nlopt(unsigned n, const double *scaled, double *gradient, void *search)
+/* Runs from x, in variables that are ours over their `units`. */
+static void run_nlopt(Search *s, nlopt_algorithm method, nlopt_func f, double *x)
 {
-    Search *s = search;
-    const Variable *variables = s->problem->variables;
-    for (unsigned k = 0; k < n; k++)
-        s->trial[k] = scaled[k] * variables[k].error;
-    double value = evaluate(s, s->trial);
-    if (value < s->best->value)
-        accept_trial(s, value);
-    if (gradient && value < HOPELESS && s->status == STATUS_OK) {
-        s->status = s->problem->gradient(s->cx, s->problem->data, gradient);
-        for (unsigned k = 0; k < n; k++)
-            gradient[k] =
-                variables[k].error * (gradient[k] + prior_slope(variables[k].prior, s->inside[k]));
-    } else if (gradient) {
-        vector_fill(gradient, n, 0);
-    }
-    if (s->status != STATUS_OK)
-        nlopt_force_stop(s->nlopt);
-    return value < HOPELESS ? value : HUGE_VAL;
-}
-
-static void search_by_gradient(Search *s)
-{
-    const int n = s->problem->n;
-    double *scaled = s->steps, value;
+    const double *units = s->units;
+    const Minimization *problem = s->problem;
     nlopt_result result = NLOPT_OUT_OF_MEMORY;
-    s->nlopt = nlopt_create(NLOPT_LD_SLSQP, n);
+    s->nlopt = nlopt_create(method, problem->n);
     if (s->nlopt) {
-        for (int k = 0; k < n; k++) {
-            const Variable *variable = &s->problem->variables[k];
-            scaled[k] = clamp(variable, variable->start) / variable->error;
-            nlopt_set_lower_bound(s->nlopt, k, variable->low / variable->error);
-            nlopt_set_upper_bound(s->nlopt, k, variable->high / variable->error);
+        for (int k = 0; k < problem->n; k++) {
+            x[k] = clamp(&problem->variables[k], x[k]) / units[k];
+            nlopt_set_lower_bound(s->nlopt, k, problem->variables[k].low / units[k]);
+            nlopt_set_upper_bound(s->nlopt, k, problem->variables[k].high / units[k]);
         }
-        nlopt_set_min_objective(s->nlopt, evaluate_for_nlopt, s);
-        nlopt_set_ftol_abs(s->nlopt, s->problem->small_gain);
-        nlopt_set_maxeval(s->nlopt, MOST_GRADIENTS);
-        result = nlopt_optimize(s->nlopt, scaled, &value);
+        nlopt_set_min_objective(s->nlopt, f, s);
+        nlopt_set_maxeval(s->nlopt, MOST_EVALUATIONS);
+        if (problem->gradient) {
+            nlopt_set_ftol_abs(s->nlopt, problem->small_gain);
+        } else {
+            nlopt_set_initial_step1(s->nlopt, 1);
+            nlopt_set_xtol_abs1(s->nlopt, LAST_STEP);
+        }
+        double value;
+        result = nlopt_optimize(s->nlopt, x, &value);
         nlopt_destroy(s->nlopt);
     }
     if (result == NLOPT_OUT_OF_MEMORY)
         s->status = FAIL(s->cx, STATUS_NO_MEMORY, "not enough memory");
-    s->best->settled = result != NLOPT_MAXEVAL_REACHED && result != NLOPT_FAILURE;
+    s->best->settled =
+        result != NLOPT_MAXEVAL_REACHED && result != NLOPT_FAILURE && result != NLOPT_INVALID_ARGS;
+}
+
+static double evaluate_scaled(Search *s, const double *scaled)
+{
+    for (int k = 0; k < s->problem->n; k++)
+        s->trial[k] = scaled[k] * s->units[k];
+    double value = evaluate(s, s->trial);
+    if (value < s->best->value)
+        accept_trial(s, value);
+    if (s->status != STATUS_OK)
+        nlopt_force_stop(s->nlopt);
+    return value;
+}
+
+static double evaluate_with_gradient(unsigned n, const double *scaled, double *gradient,
+                                     void *search)
+{
+    Search *s = search;
+    const double value = evaluate_scaled(s, scaled);
+    if (gradient && value < HOPELESS && s->status == STATUS_OK) {
+        s->status = s->problem->gradient(s->cx, s->problem->data, gradient);
+        for (unsigned k = 0; k < n; k++)
+            gradient[k] = s->units[k] *
+                          (gradient[k] + prior_slope(s->problem->variables[k].prior, s->inside[k]));
+    } else if (gradient) {
+        vector_fill(gradient, n, 0);
+    }
+    return value < HOPELESS ? value : HUGE_VAL;
+}
+
+/* The units are the errors, since SLSQP first takes the curvature to be 1. */
+static void search_by_gradient(Search *s)
+{
+    for (int k = 0; k < s->problem->n; k++) {
+        s->steps[k] = s->problem->variables[k].start;
+        s->units[k] = s->problem->variables[k].error;
+    }
+    run_nlopt(s, NLOPT_LD_SLSQP, evaluate_with_gradient, s->steps);
+}
+
+/* A bad place counts as a little worse than any other, since a huge value would wreck the model. */
+// NOLINTNEXTLINE(readability-non-const-parameter): NLopt fixes the signature
+static double evaluate_for_quadratics(unsigned n, const double *scaled, double *gradient,
+                                      void *search)
+{
+    Search *s = search;
+    const double value = evaluate_scaled(s, scaled);
+    if (value == HOPELESS)
+        return s->worst + (s->worst - s->best->value) + 1;
+    s->worst = MAX(s->worst, value);
+    return value;
+}
+
+static void search_by_quadratics(Search *s)
+{
+    const Minimization *problem = s->problem;
+    scan(s);
+    if (s->best->value >= HOPELESS)
+        return;
+    s->worst = s->best->value;
+    for (int k = 0; k < problem->n; k++) {
+        s->steps[k] = s->best->x[k];
+        s->units[k] =
+            MIN(problem->first_step, (problem->variables[k].high - problem->variables[k].low) / 3);
+    }
+    run_nlopt(s, NLOPT_LN_BOBYQA, evaluate_for_quadratics, s->steps);
+    try_bounds(s);
 }
 
 Status minimize(Context *cx, const Minimization *problem, Minimum *out)
 {
     SCOPED_ARENA(scratch);
     const size_t n = problem->n;
-    double *work = NEW_ZEROED(&scratch, double, 3 * n);
+    double *work = NEW_ZEROED(&scratch, double, 4 * n);
     TRY(arena_check(cx, &scratch));
-    Search s = {cx, problem, out, work, work + n, work + 2 * n};
+    Search s = {cx, problem, out, work, work + n, work + 2 * n, work + 3 * n};
     *out = (Minimum){out->x, INFINITY, .settled = true};
     if (problem->gradient && n > 0)
         search_by_gradient(&s);
+    else if (problem->first_step > 0 && n > 0)
+        search_by_quadratics(&s);
     else
         search_by_simplex(&s);
     if (!problem->gradient || memcmp(s.inside, out->x, n * sizeof *out->x) != 0)

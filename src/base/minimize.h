@@ -26,7 +26,8 @@ typedef struct Minimization {
     /* Optional. Moves each point of the scan before it is tried. */
     void (*amend_start)(void *data, double *x);
     void *data;
-    bool costly; /* stop at two digits */
+    bool costly;       /* stop at two digits */
+    double first_step; /* if positive, the function is smooth, and is modelled by quadratics */
     /* Optional. Writes the gradient where `evaluate` last succeeded. The value must then be minus a
      * log likelihood, or of that scale. */
     Status (*gradient)(Context *cx, void *data, double *gradient);
@@ -39,8 +40,9 @@ typedef struct Minimum {
     bool settled;
 } Minimum;
 
-/* A scan picks the start, and NLopt's quasi-Newton method SLSQP does the rest; or without a
- * gradient, GSL's simplex of Nelder and Mead. The last evaluation is at the minimum. */
+/* With a gradient, this is NLopt's quasi-Newton method SLSQP. Otherwise a scan picks the start, and
+ * Powell's BOBYQA from NLopt, or GSL's simplex of Nelder and Mead, does the rest. The last
+ * evaluation is at the minimum. */
 Status minimize(Context *cx, const Minimization *problem, Minimum *out);
 
 /* -1 or 1 if x has run to the variable's lower or upper bound, and otherwise 0. */

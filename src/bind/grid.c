@@ -59,15 +59,17 @@ static int values_at(lua_State *L)
     return 1;
 }
 
-/* count(grid, places) -> how many lie in each cell */
+/* count(grid, places, weights) -> their sum in each cell */
 static int count(lua_State *L)
 {
     const Grid *grid = handle_check(L, 1, "grid");
     Places places = places_check(L, bind_scratch(L), grid->network, 2);
+    const Array *weights = array_check(L, 3);
+    luaL_argcheck(L, weights->n == (size_t)places.n, 3, "one for each place");
     double *counts = array_new(L, grid->sites.n);
     vector_fill(counts, grid->sites.n, 0);
     for (Index i = 0; i < places.n; i++)
-        counts[grid_site(grid, places.at[i])]++;
+        counts[grid_site(grid, places.at[i])] += weights->at[i];
     return 1;
 }
 

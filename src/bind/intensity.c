@@ -59,15 +59,18 @@ static int loglinear(lua_State *L)
     return 1;
 }
 
-/* excess(design, model, { network, metric, intensity, radius }) -> a square matrix, as an array */
+/* excess(design, model, { network, metric, intensity, covariance, radius }) -> a square matrix, as
+ * an array */
 static int excess(lua_State *L)
 {
     Design design = design_from(L, 1);
     Model model = isotropic_model_from(L, 2);
     Metric metric = metric_check(L, spec_handle(L, 3, "network", "network"), 3);
-    const double *intensity = spec_array_of(L, 3, "intensity", design.n)->at;
-    double *out = array_new(L, (size_t)design.nterms * design.nterms);
-    bind_check(L, loglinear_excess(bind_context(L), design_grid(L, 1), design, intensity, &metric,
+    const size_t square = (size_t)design.nterms * design.nterms;
+    LogLinear fit = {.covariance = (double *)spec_array_of(L, 3, "covariance", square)->at,
+                     .intensity = (double *)spec_array_of(L, 3, "intensity", design.n)->at};
+    double *out = array_new(L, square);
+    bind_check(L, loglinear_excess(bind_context(L), design_grid(L, 1), design, &fit, &metric,
                                    &model, spec_number(L, 3, "radius"), out));
     return 1;
 }

@@ -73,13 +73,14 @@ static const double *by_row_check(lua_State *L, const LatentModel *model, int in
     return values->at;
 }
 
-/* fit(model, search, length, least_range) -> fit */
+/* fit(model, search, typical_range, least_range, starts_near) -> fit */
 static int fit(lua_State *L)
 {
     SearchSpec spec = search_from(L, 2);
     Fit found;
-    bind_check(L, marginal_fit(bind_context(L), model_check(L), &spec, luaL_checknumber(L, 3),
-                               luaL_checknumber(L, 4), &found));
+    Ranges ranges = {luaL_checknumber(L, 3), luaL_checknumber(L, 4)};
+    bind_check(L, marginal_fit(bind_context(L), model_check(L), &spec, ranges, lua_toboolean(L, 5),
+                               &found));
     fit_push(L, &found);
     return 1;
 }
@@ -99,15 +100,6 @@ static int likelihood(lua_State *L)
         latent_coefficients(model, beta, covariance);
     }
     return 1;
-}
-
-/* calibrate(model), after likelihood */
-static int calibrate(lua_State *L)
-{
-    LatentModel *model = model_check(L);
-    if (model->approximation->calibrate)
-        bind_check(L, model->approximation->calibrate(bind_context(L), model));
-    return 0;
 }
 
 /* posterior(model) -> { mean, variance, weight, shifts }, after likelihood */
@@ -148,7 +140,11 @@ static int solve(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_latent[] = {
-    {"algebra", algebra},       {"open", open_model},     {"fit", fit},
-    {"likelihood", likelihood}, {"posterior", posterior}, {"condition", condition},
-    {"solve", solve},           {"calibrate", calibrate}, {NULL, NULL}};
+const luaL_Reg bind_latent[] = {{"algebra", algebra},
+                                {"open", open_model},
+                                {"fit", fit},
+                                {"likelihood", likelihood},
+                                {"posterior", posterior},
+                                {"condition", condition},
+                                {"solve", solve},
+                                {NULL, NULL}};

@@ -1,6 +1,7 @@
 /* Networks, places on them, and distances. */
 #include "bind/bind.h"
 
+#include "network/arms.h"
 #include "network/matrix.h"
 #include "network/mesh.h"
 #include "network/nearest.h"
@@ -175,6 +176,33 @@ static int identify(lua_State *L)
     return 1;
 }
 
+/* arms(network, places) -> { seg, tp, event }: each place on each of its arms, by rank */
+static int arms(lua_State *L)
+{
+    const Network *net = network_check(L, 1);
+    Arena *scratch = bind_scratch(L);
+    Places places = places_check(L, scratch, net, 2);
+    size_t n = 0;
+    Index most = 1;
+    for (Index i = 0; i < places.n; i++) {
+        n += arms_count(net, places.at[i]);
+        most = MAX(most, arms_count(net, places.at[i]));
+    }
+    Arm *own = BIND_NEW(L, scratch, Arm, most);
+    lua_newtable(L);
+    double *seg = set_array(L, "seg", n), *tp = set_array(L, "tp", n);
+    double *event = set_array(L, "event", n);
+    for (Index i = 0; i < places.n; i++) {
+        arms_list(net, places.at[i], own);
+        for (Index k = 0; k < arms_count(net, places.at[i]); k++) {
+            *seg++ = own[k].place.segment + 1;
+            *tp++ = own[k].place.tp;
+            *event++ = i + 1;
+        }
+    }
+    return 1;
+}
+
 /* nearest_distances(network, sources, targets, { metric, radius }) -> array */
 static int distances_to_nearest(lua_State *L)
 {
@@ -218,4 +246,6 @@ const luaL_Reg bind_network[] = {
     {"build", build},     {"drawing", drawing},     {"locate", locate},
     {"spread", spread},   {"distances", distances}, {"vertex_places", vertex_places},
     {"nearest", nearest}, {"identify", identify},   {"nearest_distances", distances_to_nearest},
+    {"arms", arms},
+
     {NULL, NULL}};

@@ -89,18 +89,21 @@ Status heat_held_out(Context *cx, const HeatSpec *spec, double *held_out)
     Mesh events;
     TRY(mesh_build(cx, &scratch, spec->grid->network, spec->events, &events));
     Index *shuffled = NEW(&scratch, Index, events.nnodes);
+    Index *fold = NEW(&scratch, Index, spec->events.n);
     double *x = NEW_ZEROED(&scratch, double, (size_t)spec->grid->sites.n *LANES);
     TRY(heat_open(cx, &scratch, spec, &heat));
     Rng rng;
     rng_open(&rng, (Stream){0}); /* the same folds for every bandwidth, and in every run */
     rng_permutation(&rng, shuffled, events.nnodes);
-    for (Index i = 0; i < spec->events.n; i++)
-        deposit(&heat, i, x, LANES, shuffled[events.node[i]] % LANES);
+    for (Index i = 0; i < spec->events.n; i++) {
+        fold[i] = shuffled[events.node[i]]++ % LANES;
+        deposit(&heat, i, x, LANES, fold[i]);
+    }
     TRY(diffuse(cx, &heat, x, LANES));
     for (Index i = 0; i < spec->events.n; i++) {
         held_out[i] = 0;
         for (Index l = 0; l < LANES; l++)
-            if (l != shuffled[events.node[i]] % LANES)
+            if (l != fold[i])
                 held_out[i] += read_at(&heat, i, x, l) * LANES / (LANES - 1);
     }
     return STATUS_OK;

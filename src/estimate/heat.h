@@ -22,5 +22,5 @@ Status heat_density(Context *cx, const HeatSpec *spec, double *density);
 Status heat_own(Context *cx, const HeatSpec *spec, double *own);
 
 /* The density at each event from the events of the other folds, of which there are LANES, scaled up
- * to stand for all. Coincident events share a fold, so that they do not vouch for one another. */
+ * to stand for all. Coincident events are dealt to the folds in turn. */
 Status heat_held_out(Context *cx, const HeatSpec *spec, double *held_out);

@@ -6,7 +6,7 @@
 #include <cblas.h>
 #include <string.h>
 
-enum { MOST_STEPS = 100, CENTRES = 512, TABLE = 1024 };
+enum { MOST_STEPS = 100, LEAST_CENTRES = 512, CENTRES_PER_TERM = 64, TABLE = 1024 };
 
 /* Leaves the intensity at the sites, and returns the log likelihood. */
 static double likelihood(const Basis *basis, const double *totals, const double *beta,
@@ -79,8 +79,9 @@ Status loglinear_fit(Context *cx, const Basis *basis, const double *totals, LogL
 
 typedef struct Excess {
     Design design;
-    const double *mass; /* of each cell */
-    const Index *site;  /* of each centre */
+    const double *mass;  /* of each cell */
+    const double *share; /* the mass that each centre stands for */
+    const Index *site;   /* of each centre */
     double radius;
     double table[TABLE + 1]; /* g - 1, at even steps of the root of the distance */
 } Excess;
@@ -101,42 +102,61 @@ static Status add_excess(Context *cx, void *data, const Neighbours *near, double
         for (Index i = 0; i < near->n; i++)
             inner += weight[i] * e->design.terms[k * n + near->target[i]];
         for (size_t j = 0; j < p; j++)
-            sums[j * p + k] += inner * e->design.terms[j * n + e->site[near->centre]];
+            sums[j * p + k] +=
+                inner * e->share[near->centre] * e->design.terms[j * n + e->site[near->centre]];
     }
     return STATUS_OK;
 }
 
-/* The outer integral is a mean over centres at even steps of the intensity's mass. They fall
- * anywhere in their cells, so that a peak of g narrower than a cell counts right on average. */
-Status loglinear_excess(Context *cx, const Grid *grid, Design design, const double *intensity,
+/* z' C z, for the terms z at a site. Over the intensity's mass it adds up to the number of terms.
+ */
+static double leverage(Design design, const double *covariance, size_t site)
+{
+    double sum = 0;
+    for (size_t j = 0, p = design.nterms; j < p; j++)
+        for (size_t k = 0; k < p; k++)
+            sum += design.terms[j * design.n + site] * covariance[j * p + k] *
+                   design.terms[k * design.n + site];
+    return sum;
+}
+
+/* The outer integral is a weighted sum over centres at even steps of mass times leverage, so that a
+ * rare level has as many as any other. They fall anywhere in their cells, so that a peak of g
+ * narrower than a cell counts right on average. */
+Status loglinear_excess(Context *cx, const Grid *grid, Design design, const LogLinear *fit,
                         const Metric *metric, const Model *model, double radius, double *excess)
 {
     SCOPED_ARENA(scratch);
     const size_t p = design.nterms;
+    const Index ncentres = MAX(LEAST_CENTRES, CENTRES_PER_TERM * (Index)p);
     double *mass = NEW(&scratch, double, grid->sites.n);
+    double *say = NEW(&scratch, double, grid->sites.n), *share = NEW(&scratch, double, ncentres);
+    Place *centres = NEW(&scratch, Place, ncentres);
+    Index *site = NEW(&scratch, Index, ncentres);
     TRY(arena_check(cx, &scratch));
-    for (Index i = 0; i < grid->sites.n; i++)
-        mass[i] = intensity[i] * grid->cell[i];
-    Place centres[CENTRES];
-    Index site[CENTRES];
-    double step = vector_sum(mass, grid->sites.n) / CENTRES, ahead = step / 2;
-    for (Index k = 0, i = 0; k < CENTRES; k++) {
-        while (ahead >= mass[i] && i < grid->sites.n - 1)
-            ahead -= mass[i++];
+    for (Index i = 0; i < grid->sites.n; i++) {
+        mass[i] = fit->intensity[i] * grid->cell[i];
+        say[i] = mass[i] * leverage(design, fit->covariance, i);
+    }
+    double step = vector_sum(say, grid->sites.n) / ncentres, ahead = step / 2;
+    for (Index k = 0, i = 0; k < ncentres; k++) {
+        while (ahead >= say[i] && i < grid->sites.n - 1)
+            ahead -= say[i++];
         centres[k] = grid->sites.at[site[k] = i];
-        centres[k].tp += (MIN(ahead / mass[i], 1) - 0.5) / grid_stretches(grid, centres[k].segment);
+        centres[k].tp += (MIN(ahead / say[i], 1) - 0.5) / grid_stretches(grid, centres[k].segment);
+        share[k] = step * mass[i] / say[i];
         ahead += step;
     }
 
-    Excess e = {design, mass, site, radius};
+    Excess e = {design, mass, share, site, radius};
     for (int k = 0; k <= TABLE; k++)
         e.table[k] = radius * pow(k / (TABLE - 1.0), 2);
     model_pcf(model, e.table, TABLE + 1);
     for (int k = 0; k <= TABLE; k++)
-        e.table[k] = step * (e.table[k] - 1);
+        e.table[k] -= 1;
     Sweep sweep = {.label = "standard errors",
                    .metric = metric,
-                   .centres = {centres, CENTRES},
+                   .centres = {centres, ncentres},
                    .targets = grid->sites,
                    .radius = radius,
                    .weighting = WEIGHTS_NONE,

@@ -19,5 +19,5 @@ Status loglinear_fit(Context *cx, const Basis *basis, const double *totals, LogL
 
 /* What clustering adds to the variance of the score: the double integral of
  * z(u) z(v)' rho(u) rho(v) (g(d(u, v)) - 1), for pairs within `radius`. */
-Status loglinear_excess(Context *cx, const Grid *grid, Design design, const double *intensity,
+Status loglinear_excess(Context *cx, const Grid *grid, Design design, const LogLinear *fit,
                         const Metric *metric, const Model *model, double radius, double *excess);

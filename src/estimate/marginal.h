@@ -4,6 +4,10 @@
 #include "estimate/search.h"
 #include "latent/model.h"
 
-/* Looks for ranges around `length`, and no shorter than `least_range`. */
-Status marginal_fit(Context *cx, LatentModel *model, const SearchSpec *spec, double length,
-                    double least_range, Fit *out);
+typedef struct Ranges {
+    double typical, least;
+} Ranges;
+
+/* If the search `starts_near` the top, the model is calibrated there. */
+Status marginal_fit(Context *cx, LatentModel *model, const SearchSpec *spec, Ranges ranges,
+                    bool starts_near, Fit *out);

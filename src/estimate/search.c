@@ -128,7 +128,9 @@ Status search_run(Context *cx, const SearchSpec *spec, const Objective *objectiv
 {
     Search s = {.spec = spec, .objective = objective};
     lay_out_variables(&s);
-    Minimization problem = {s.variables, s.n, evaluate, apply_users_starts, &s, objective->costly};
+    Minimization problem = {s.variables,          s.n, evaluate,
+                            apply_users_starts,   &s,  objective->costly,
+                            objective->first_step};
     *out = (Fit){.objective = INFINITY};
     for (s.h = spec->h_low; s.h <= spec->h_high; s.h++) {
         Minimum minimum = {(double[MAX_PARAMETERS]){0}};

@@ -15,6 +15,7 @@ typedef struct Objective {
     double length;      /* a typical distance: ranges are sought within a factor of 1000 of it */
     bool costly;        /* scan coarsely, and stop at two digits */
     double least_range; /* if positive, in place of a thousandth of the length */
+    double first_step;  /* as in base/minimize.h */
 } Objective;
 
 typedef struct SearchSpec {

@@ -60,6 +60,15 @@ Status latent_likelihood(Context *cx, LatentModel *model, const Covariance *c, d
     return status;
 }
 
+Status latent_calibrate(Context *cx, LatentModel *model, const Covariance *c)
+{
+    if (!model->approximation->calibrate)
+        return STATUS_OK;
+    double loglik;
+    TRY(latent_likelihood(cx, model, c, &loglik));
+    return model->approximation->calibrate(cx, model);
+}
+
 void latent_coefficients(const LatentModel *model, double *beta, double *covariance)
 {
     const size_t nterms = latent_nterms(model);

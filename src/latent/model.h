@@ -3,7 +3,7 @@
  *
  *     eta_i = offset_i + x_i' beta + Y[node_i],      Y ~ N(0, Q^-1).
  *
- * The marginal likelihood integrates Y out. Both approximations put a Gaussian N(m, S) in place of
+ * The marginal likelihood integrates Y out. Each approximation puts a Gaussian N(m, S) in place of
  * Y's posterior, with S = (Q + W)^-1, where the diagonal W adds up the weights -l'' at each node.
  *
  * Classical (Laplace's method; Tierney and Kadane, 1986). m is the posterior mode, and
@@ -17,8 +17,22 @@
  *
  *     log L >= sum of E l_i - m' Q m / 2 - log det(I + Q^-1 W) / 2 + trace(W S) / 2,
  *
- * and m and S are those that make this bound greatest. Either is then maximized over beta,
- * less beta' P beta / 2 if beta has a normal prior with the precision P. */
+ * and m and S are those that make this bound greatest. It gets looser as sigma2 grows, and so puts
+ * sigma2 too low.
+ *
+ * Corrected. What the bound lacks is log E exp(R), where R is what the log likelihood has beyond a
+ * quadratic. For Poisson counts, the leading Hermite term of half R's variance is the skew term
+ *
+ *     sum over all nodes i and j of W_i W_j S_ij^3 / 12,
+ *
+ * which is added to the bound. Further terms overshoot, and so does this one once the variances v =
+ * S_ii pass about 3; alone it would grow without limit in sigma2. So 12 is replaced by the
+ * geometric mean for i and j of 12 + v^2 / (v + 3). That form is empirical: on lines, against an
+ * exact filter, it keeps the term within 16% of what the bound lacks, for sigma2 from 1 to 27
+ * and 0.05 to 5 events to a range. The term's pull on beta is taken as one Newton step.
+ *
+ * Each is then maximized over beta, less beta' P beta / 2 if beta has a normal prior with the
+ * precision P. */
 #pragma once
 
 #include "latent/field.h"
@@ -61,9 +75,9 @@ struct LatentModel {
     double beta[MAX_TERMS]; /* in the design's basis */
     FieldValue mode;        /* m */
     bool is_solved;
-    /* If corrected: the slope in beta of the logarithm of the skew term, and what that adds to
-     * beta. */
-    double skew_slope[MAX_TERMS], beta_correction[MAX_TERMS];
+    /* If corrected: the skew term and the slope of its logarithm in beta, when last calibrated, and
+     * what its pull adds to beta. */
+    double calibrated_skew, skew_slope[MAX_TERMS], beta_correction[MAX_TERMS];
     double step_length; /* the share of Newton's step for beta that is best taken, if classical */
 
     /* By row. */
@@ -96,10 +110,13 @@ void latent_restart(LatentModel *model);
 /* log L with this covariance. */
 Status latent_likelihood(Context *cx, LatentModel *model, const Covariance *c, double *loglik);
 
-/* After that: the posterior mean and variance of each eta, to within a gain of `tolerance`, with
- * the uncertainty of beta. Leaves `weight` to match, and in `shifts` a vector by row for each term.
- * Independent standard normal multiples of those add up to what the uncertainty of beta adds to
- * eta. */
+/* Readies the approximation for covariances near this one. */
+Status latent_calibrate(Context *cx, LatentModel *model, const Covariance *c);
+
+/* After latent_likelihood: the posterior mean and variance of each eta, to within a gain of
+ * `tolerance`, with the uncertainty of beta. Leaves `weight` to match, and in `shifts` a vector by
+ * row for each term. Independent standard normal multiples of those add up to what the uncertainty
+ * of beta adds to eta. */
 Status latent_posterior(Context *cx, LatentModel *model, double tolerance, double *mean,
                         double *variance, double *shifts);
 

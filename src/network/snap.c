@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "base/sort.h"
+#include "network/arms.h"
 #include "network/mesh.h"
 
 enum { BATCH = 4096, LONGEST_WALK = 100000 };
@@ -37,6 +38,8 @@ static Status snap_batch(Context *cx, void *shared, void *workspace, size_t batc
         if (isfinite(point_dot(point, point)))
             s->out[i] =
                 boxes_nearest(s->network->boxes, point, INFINITY, s->network->rounding, NONE);
+        if (s->out[i].place.segment != NONE)
+            s->out[i].place = arms_first(s->network, s->out[i].place);
     }
     return STATUS_OK;
 }

@@ -222,7 +222,7 @@ describe("a Laplace fit", function()
         assert.is_true(classical.parameters.sigma2 > 10)
     end)
 
-    it("has the likelihood of a single cell: below it by default, and by Laplace's formula if classical", function()
+    it("has the likelihood of a single cell: nearly by default, less if variational, Laplace's if classical", function()
         local X, options = T.points(T.path(1), { 1, 0.2, 1, 0.5, 1, 0.7 }), { fixed = { sigma2 = 0.5, s = 1e-3 },
             grid = { spacing = 2, centred = true } }
         local y, exact, formula = lc.linspace(-8, 8, 16001), -math.huge, -math.huge
@@ -235,7 +235,10 @@ describe("a Laplace fit", function()
             exact = math.max(exact, math.log(joint:map("exp"):sum() * 1e-3 / math.sqrt(math.pi)))
             formula = math.max(formula, joint:max() - math.log(1 + math.exp(level + mode) / 2) / 2)
         end
+        local corrected = lc.estimate.laplace(X, options).loglik
+        options.approximation = "variational"
         local bound = lc.estimate.laplace(X, options).loglik
+        assert.is_true(math.abs(corrected - exact) < (exact - bound) / 2)
         assert.is_true(bound < exact and bound > exact - 0.01)
         options.approximation = "classical"
         T.close(lc.estimate.laplace(X, options).loglik, formula, 0, 1e-4)

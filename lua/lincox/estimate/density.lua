@@ -1,10 +1,12 @@
 -- Kernel density by the heat equation.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local format = require "lincox.internal.format"
 local heat = require "lincox.estimate.heat"
 local plan = require "lincox.summary.plan"
 local report = require "lincox.internal.report"
 local scale = require "lincox.network.scale"
+local ties = require "lincox.network.ties"
 
 local estimate = api.functions("estimate")
 
@@ -12,8 +14,19 @@ local STEP = math.sqrt(2) -- between the bandwidths that are tried
 
 ---@class DensityOptions
 ---@field bandwidth? positive The standard deviation of the kernel. By default the one that best predicts
----  events that were held out, in eight folds.
+---  events that were held out, in eight folds; but if some are coincident, no less than the median distance from one
+---  of their places to the next.
 ---@field weights? numbers|string A weight for each event, or the name of a numeric mark.
+
+-- Coincident events predict one another, and would choose a bandwidth of 0. Kept in one fold, a lone stack would choose
+-- a flat map. So they are dealt to all folds, and the bandwidth is kept from falling below this.
+local function resolution(X)
+    local places = X:take((1 - ties.repeats(X, {})):_which())
+    if #places == #X or #places < 2 then
+        return 0
+    end
+    return core.summary.range(X.network._handle, places._places, { metric = "geodesic", k = 1 })
+end
 
 -- Climbs the likelihood of held-out events from the scale of their spacing, in steps of STEP.
 local function cross_validate(X, weights)
@@ -21,7 +34,8 @@ local function cross_validate(X, weights)
         report.fail("choosing a bandwidth needs at least 3 events, got %d; give bandwidth", #X)
     end
     local net, scores = X.network, {}
-    local least = 2 * heat.least_bandwidth(net)
+    local gap = resolution(X)
+    local least = math.max(2 * heat.least_bandwidth(net), gap)
     local most = 2 * math.max(scale.diagonal(net), net.length / net.nsegments)
     local start = math.max(2 * least, math.min(plan.range(X, "geodesic", 8), most / 2))
     -- A floor keeps one lone event from deciding.
@@ -44,7 +58,12 @@ local function cross_validate(X, weights)
         end
     end
     local below, above = score(best - 1), score(best + 1)
-    if math.min(below, above) == -math.huge then
+    if below == -math.huge and least == gap then
+        report.note("%s of %s are coincident with another, so the bandwidth is the median distance between their "
+            .. "places; estimate.risk is made for such events", format.number(ties.stacked(X)),
+                format.count(#X, "event"))
+        return gap
+    elseif math.min(below, above) == -math.huge then
         report.warn("the best bandwidth is the %s of those tried: the events look %s", below < above and "least"
             or "greatest", below < above and "stacked" or "uniform")
         return start * STEP ^ best

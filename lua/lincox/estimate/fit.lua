@@ -25,7 +25,9 @@ local fit = {}
 ---@field terms? string[] For a fit with a trend, the names of its terms.
 ---@field coefficients? table Their coefficients, in that order and by name.
 ---@field se? table Their standard errors, likewise. In a Cox model these allow for the clustering. A
----  Laplace fit has those of its covariance parameters here too.
+---  Laplace fit has those of its covariance parameters here too, and a term with the name of one is found by position.
+---@field intervals? Rows For a Laplace or an MCMC fit, each `parameter` of the covariance, and the `range` at which the
+---  correlation is 1 / e, with its `estimate` and a 95% interval from `lower` to `upper`.
 ---@field covariance? Matrix The covariance matrix of the coefficients.
 ---@field rate_ratios? Rows For each `term` that comes from a covariate, the `ratio` of the rate there to the rate
 ---  `against` the baseline level, or a round step less of a number, with a 95% interval from `lower` to `upper`.
@@ -55,16 +57,20 @@ function Fit._lazy.coefficients(self)
     return self._beta and trend.by_term(self.terms, self._beta)
 end
 
+local function term_errors(self)
+    return trend.by_term(self.terms, trend.diagonal(self._covariance):map("sqrt"))
+end
+
 function Fit._lazy.se(self)
     if self._beta then
-        return api.merge(self._se or {}, trend.by_term(self.terms, trend.diagonal(self._covariance):map("sqrt")))
+        return api.merge(term_errors(self), self._se or {})
     end
 end
 
 function Fit._lazy.rate_ratios(self)
     local fitted = trend.of_poisson_fit(self.intensity or self.model.rho)
     local d = self._design or (fitted and fitted.design)
-    return d and ratios.of(d, self.coefficients, self.se, RATIO_LEVEL)
+    return d and ratios.of(d, self.coefficients, term_errors(self), RATIO_LEVEL)
 end
 
 function Fit._lazy.covariance(self)
@@ -109,10 +115,15 @@ local function describe_terms(self)
     for k, term in ipairs(self.terms) do
         table.insert(rows, { term, self.coefficients[k], self.se[k] })
     end
-    if self._se then
+    if self._se and not self.intervals then
         for _, name in ipairs(self._search.free) do
             table.insert(rows, { name, self.parameters[name], self._se[name] or "-" })
         end
+    end
+    for _, line in ipairs(self.intervals or {}) do
+        rows[1][4] = "95% interval"
+        table.insert(rows, { line.parameter, line.estimate, self._se[line.parameter] or "-",
+            ("%s to %s"):format(format.number(line.lower, 3), format.number(line.upper, 3)) })
     end
     return format.indent(format.columns(rows))
 end

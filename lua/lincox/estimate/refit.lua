@@ -58,7 +58,12 @@ local function marginal_fit(fit, X)
     local problem <close> = latent.open(X, sites, process, design.spec(fit._design),
         { dense = fit.settings.algebra == "dense", approximation = fit.settings.approximation })
     local status, result = report.attempt(function()
-        local found = marginal.maximize(problem, fit._search, sites, latent.range_of(process))
+        local found
+        if fit.settings.approximation == "corrected" then
+            found = marginal.refine(problem, fit._search, sites, process)
+        else
+            found = marginal.maximize(problem, fit._search, sites, latent.range_of(process))
+        end
         found.beta = core.latent.likelihood(problem, api.merge(process, found.values)).beta
         return found
     end)

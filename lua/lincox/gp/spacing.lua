@@ -50,7 +50,7 @@ end
 
 -- Warns if a user's grid cannot show the correlation. Returns the grid.
 function spacing.check(process, sites)
-    local step = (sites.cell * sites.cell):sum() / sites.network.length -- the cell of a typical place
+    local step = grid.typical_cell(sites)
     local r = core.gp.correlation(process, core.array.from { step })[1]
     if r < LEAST_CORRELATION then
         report.warn("the grid is too coarse for this covariance: sites are about %s apart, where the correlation "

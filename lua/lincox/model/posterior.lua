@@ -15,6 +15,10 @@ local posterior = {}
 
 ---The random intensity of an LGCP, given the events. Its logarithm is taken to be Gaussian. It allows for the
 ---uncertainty of a fitted trend, but not for that of the covariance parameters.
+---
+---`mean`, `quantile`, `exceeds` and the draws all describe that log-normal distribution. `sd` alone does not: the true
+---posterior has a shorter upper tail where there are events, and `sd` allows for that. It is up to a tenth or so below
+---the deviation of the draws, and nearer the truth.
 ---@class Posterior
 ---@field mean Field The mean of the intensity.
 ---@field sd Field Its standard deviation.
@@ -47,13 +51,13 @@ end
 
 -- From a problem whose likelihood was last taken at `process`, and that may have had an `exposure` at the sites.
 function posterior.of_problem(problem, process, X, sites, exposure)
-    local found = core.latent.posterior(problem)
+    local found, arms = core.latent.posterior(problem), X:_arms()
     if exposure then
         found.mean = found.mean + exposure:map("log")
     end
     return posterior.new { gp = process, sites = sites, log_mean = found.mean, log_sd = found.variance:map("sqrt"),
         weight = found.weight, shifts = found.shifts,
-        counts = core.array.sum_by(1, X._places.seg, X.network.nsegments) }
+        counts = core.array.sum_by(arms._share, arms._places.seg, X.network.nsegments) }
 end
 
 local function on_sites(self, values, name)
@@ -143,7 +147,8 @@ end
 ---@field level? intensity Adds `exceeds`: the probability of exceeding this, averaged along the street.
 
 ---Ranks streets by their posterior mean `intensity`. Each has its `length`, its `events`, and the number
----`expected` there given all the events. A segment also has the coordinates of its middle.
+---`expected` there given all the events. An event on a vertex is shared among its arms. A segment also has the
+---coordinates of its middle.
 ---```lua
 ---local model = lc.cox.lgcp { rho = 0.004, gp = lc.gp.whittle_matern { kappa = 0.01 } }
 ---print(model:posterior(lc.data.chicago()):riskiest { n = 5, level = 0.008 })

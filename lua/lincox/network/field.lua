@@ -29,6 +29,7 @@ local Field, metatable = api.class("Field")
 --   _smooth    true to interpolate between the sites of a grid
 --   _signed    true if it is to be drawn around 0
 --   _formula   a table whose at(X) gives the values anywhere
+--   _at        the same for a field made from such a one, as a function; it is not saved
 --   _kernel    for a density, a table whose leave_one_out(field) gives that
 --   _trend     for a fitted intensity, as in trend/trend.lua
 function field.new(sites, value, state)
@@ -104,6 +105,8 @@ function Field:at(X)
         return self.value
     elseif self._formula then
         return self._formula.at(X)
+    elseif self._at then
+        return self._at(X)
     elseif self.sites._grid then
         return core.grid.values_at(self.sites._grid, self.value, X._places, self._smooth)
     end
@@ -140,22 +143,34 @@ end
 ---@param f function|"exp"|"log"|"sqrt"|"abs"|"floor" A Lua function, or the name of one in C.
 ---@return Field
 function Field:map(f)
-    return field.new(self.sites, self.value:map(f))
+    local state = {}
+    if self._smooth or self._formula or self._at then
+        state._at = function(X) return self:at(X):map(f) end
+    end
+    return field.new(self.sites, self.value:map(f), state)
+end
+
+-- An operator's result is interpolated if either side is, and follows any formula.
+local function combine(operator, a, b)
+    local sites, state = (api.class_of(a) == "Field" and a or b).sites, {}
+    local function at(X)
+        return operator(type(a) == "number" and a or a:at(X), type(b) == "number" and b or b:at(X))
+    end
+    for k = 1, 2 do
+        local side = contract.check((select(k, a, b)), "number|Field", "each side of an operator on a field")
+        if type(side) ~= "number" then
+            if side.sites ~= sites then
+                report.fail("the fields are on different sites; move one with net:field(one, { grid = other.sites })")
+            end
+            state._smooth = state._smooth or side._smooth
+            state._at = state._at or ((side._formula or side._at) and at)
+        end
+    end
+    return field.new(sites, at(sites), state)
 end
 
 for _, event in ipairs { "__add", "__sub", "__mul", "__div", "__pow" } do
-    metatable[event] = function(a, b)
-        local sites = (api.class_of(a) == "Field" and a or b).sites
-        local function values(side)
-            contract.check(side, "number|Field", "each side of an operator on a field")
-            if type(side) ~= "number" and side.sites ~= sites then
-                report.fail("the fields are on different sites; move one with "
-                    .. "net:field(one, { grid = other.sites })")
-            end
-            return type(side) == "number" and side or side.value
-        end
-        return field.new(sites, core.array_metatable[event](values(a), values(b)))
-    end
+    metatable[event] = function(a, b) return combine(core.array_metatable[event], a, b) end
 end
 
 function metatable.__unm(a)

@@ -55,6 +55,11 @@ function grid.resolve(net, option)
     return option
 end
 
+-- The length of the cell that a typical place lies in.
+function grid.typical_cell(sites)
+    return (sites.cell * sites.cell):sum() / sites.network.length
+end
+
 -- The grid on which functions of a place are tabulated and integrated.
 function grid.fine(net)
     return grid.build(net, { spacing = net.length / FINE_CELLS, centred = true, least = 3 })

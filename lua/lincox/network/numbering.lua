@@ -22,6 +22,15 @@ function numbering.follow(fates, seg, tp)
     return inside * fates.seg:take(k), choose(inside, new_from + along * (fates.new_to:take(k) - new_from), 0)
 end
 
+-- The same from a network to a part of it, where a place on a vertex survives on any of its arms.
+local function follow_arms(origin, seg, tp)
+    local arms = core.network.arms(origin.parent._handle, { seg = seg:_with("max", 1), tp = tp })
+    local new_seg, new_tp = numbering.follow(origin.fates, arms.seg, arms.tp)
+    local is_own = arms.seg:_with("==", seg:take(arms.event))
+    local first = core.array.best_by(new_seg:_with("min", 1) * (1 + is_own), arms.event, #seg)
+    return choose(seg, new_seg:take(first), 0), choose(seg, new_tp:take(first), 0)
+end
+
 -- Takes users' references to places. Returns seg (0 if that stretch is no longer in the network),
 -- tp, and 1 or 0 for whether the segment was ever known.
 function numbering.resolve(net, names, tp)
@@ -34,11 +43,12 @@ function numbering.resolve(net, names, tp)
     local seg, was_known
     if origin.parent then
         seg, source_tp, was_known = numbering.resolve(origin.parent, names, tp)
+        seg, source_tp = follow_arms(origin, seg, source_tp)
     else
         seg = frame.match(origin.ids, origin.n, names)
         was_known = seg:_with("min", 1)
+        seg, source_tp = numbering.follow(origin.fates, seg, source_tp)
     end
-    seg, source_tp = numbering.follow(origin.fates, seg, source_tp)
     return choose(known, own, seg), choose(known, tp, source_tp), known:_with("max", was_known)
 end
 
@@ -50,7 +60,7 @@ function numbering.carry(X, net)
         report.fail("net is no part of the pattern's network; to snap the events to another, use "
             .. "net:points { x = X.x, y = X.y }")
     end
-    return numbering.follow(net._origin.fates, numbering.carry(X, net._origin.parent))
+    return follow_arms(net._origin, numbering.carry(X, net._origin.parent))
 end
 
 -- The ids of a new network, given the fate that made each segment. `last` is the greatest number

@@ -16,6 +16,10 @@ local pattern = {
 
 ---Points on a network. `#X` is their number, and `X[i]` a table with the point's `seg`, `tp`, `x`,
 ---`y` (and `z`) and its marks, through which its segment's attributes can be read too.
+---
+---A point on a vertex belongs to all the segments that meet there, in subsets, counts and fits. Where it must have one,
+---as in `seg`, that is the one that it was given with, or if it was snapped, the one whose far end has the least x,
+---and then y.
 ---@class Pattern
 ---@field network Network The network it is on.
 ---@field seg Array The segment of each point, by its number in the network's source.
@@ -61,6 +65,25 @@ end
 
 function Pattern._lazy.marks(self)
     return { table.unpack(self._marks) }
+end
+
+-- Each point on each of its arms, with the `_event` that it comes from and its `_share` of that. If there is a function
+-- `is_open`, of those arms, only the ones for which it gives 1 share the event.
+function Pattern:_arms(is_open)
+    if self._share then
+        return self
+    end
+    local function shared(places, event)
+        return pattern.new(self.network, places, { _marks = frame.take(self._marks, event), _event = event,
+            _share = 1 / core.array.sum_by(1, event, #self):take(event) })
+    end
+    local all = core.network.arms(self.network._handle, self._places)
+    local arms = shared(all, all.event)
+    if is_open then
+        local kept = is_open(arms):_which()
+        return shared({ seg = all.seg:take(kept), tp = all.tp:take(kept) }, all.event:take(kept))
+    end
+    return arms
 end
 
 function Pattern:_item(i)
@@ -197,7 +220,8 @@ function Pattern:distances(options)
     return core.network.distances(self.network._handle, self._places, to._places, options)
 end
 
----Carries the events, with their marks, to a part of their network. Those outside it stay behind.
+---Carries the events, with their marks, to a part of their network. Those outside it stay behind, and one on a
+---vertex is kept if any segment that meets there is.
 ---```lua
 ---local crimes = lc.data.chicago()
 ---print(crimes:on(crimes.network:where(function(segment) return segment.length > 50 end)))

@@ -6,6 +6,7 @@ local families = require "lincox.gp.families"
 local fit = require "lincox.estimate.fit"
 local gp = require "lincox.gp"
 local kinds = require "lincox.model.kinds"
+local marginal = require "lincox.estimate.marginal"
 local posterior = require "lincox.model.posterior"
 local rank = require "lincox.envelope.rank"
 local repulsive = require "lincox.repulsive"
@@ -160,6 +161,7 @@ end
 ---@field coefficients? Array
 ---@field covariance? Array Theirs, row after row.
 ---@field parameter_se? table
+---@field intervals? table[] The rows of that name.
 ---@field design? table
 local Fit = {}
 
@@ -168,12 +170,14 @@ local FIT_FACTS = { "method", "model", "parameters", "objective", "converged", "
 
 function Fit.save(f)
     return api.merge(pick(f, FIT_FACTS), { network = f._network, search = f._search and f._search.asked,
-        coefficients = f._beta, covariance = f._covariance, parameter_se = f._se, design = f._design })
+        coefficients = f._beta, covariance = f._covariance, parameter_se = f._se, design = f._design,
+        intervals = f.intervals and marginal.as_list(f.intervals) })
 end
 
 function Fit.restore(saved)
     local state = api.merge(pick(saved, FIT_FACTS), { _network = saved.network, _beta = saved.coefficients,
         _covariance = saved.covariance, _se = saved.parameter_se, _design = saved.design })
+    state.intervals = saved.intervals and marginal.as_rows(saved.intervals)
     if saved.search then
         local model = saved.model
         state._search = search.spec(api.merge(saved.search, { model = model.kind, covariance = model.gp.family }),

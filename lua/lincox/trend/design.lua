@@ -8,14 +8,19 @@
 -- It has the `names` of its terms, their values (`terms`) one after another, the `covariates` that they come from, and
 -- the square matrix `to_user`, which turns their coefficients into those of the user's coordinates.
 local core = require "lincox.core"
+local api = require "lincox.internal.api"
 local covariates = require "lincox.trend.covariates"
 local exposure = require "lincox.trend.exposure"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
+local grid = require "lincox.network.grid"
+local pattern = require "lincox.network.pattern"
 local polynomial = require "lincox.trend.polynomial"
 local report = require "lincox.internal.report"
 
 local design = {}
+
+local JUMP = 0.01 -- as a share of all that a covariate varies by
 
 ---@class TrendOptions: CovariateOptions
 ---@field degree? integer Of a polynomial in the coordinates; by default 0.
@@ -93,34 +98,61 @@ function design.check_independence(d, weights)
         parts[1] and format.list(parts) or "the rest, being 0 everywhere")
 end
 
--- The design that the options ask for on a grid, and what it is at the events: the `totals` of the terms, that of the
--- `log_exposure`, and the names of the levels that are `empty`.
+-- Whether some term, or the exposure, differs among the arms of a vertex.
+local function jumps(net, options)
+    local arms = pattern.new(net, core.network.vertex_places(net._handle)):_arms()
+    local columns = { exposure.at(options.exposure, arms) }
+    for _, covariate in ipairs(covariates.read(options, arms)) do
+        table.insert(columns, covariate.levels and frame.codes(covariate.values, covariate.levels) or covariate.values)
+    end
+    local own = core.array.best_by(arms._share, arms._event, net.nvertices):take(arms._event)
+    for _, values in ipairs(columns) do
+        if (values - values:take(own)):map("abs"):max() > JUMP * (values:max() - values:min()) then
+            return true
+        end
+    end
+    return false
+end
+
+-- The grid for the design that the options ask for. The cell around a vertex can hold only one value of a covariate,
+-- so if any jumps there, the sites move to the middles of cells.
+function design.sites(sites, options)
+    if sites._spec.centred or not jumps(sites.network, options) then
+        return sites
+    end
+    return grid.build(sites.network, api.merge(sites._spec, { centred = true }))
+end
+
+-- The design that the options ask for on a grid, and what it is at the events: their `arms` as Pattern:_arms gives
+-- them, the `totals` of the terms, that of the `log_exposure`, and the names of the levels that are `empty`.
 function design.of_options(X, sites, options)
     local recipe = { degree = options.degree or 0, origin = options.origin, covariates = {} }
     polynomial.check(X.network, recipe.degree, recipe.origin)
-    local at_events, columns, totals = { empty = {}, log_exposure = 0 }, {}, {}
-    for k, covariate in ipairs(covariates.read(options, sites, X)) do
-        local empty = covariates.empty_levels(covariate, covariate.at_events, 1)
-        table.move(empty, 1, #empty, #at_events.empty + 1, at_events.empty)
+    local arms, log_exposure, empty, columns, totals = X:_arms(), 0, {}, {}, {}
+    if options.exposure then
+        recipe.exposure = exposure.at(options.exposure, sites)
+        arms = X:_arms(function(all)
+            local of_cells = core.grid.values_at(sites._grid, recipe.exposure, all._places)
+            return core.array.combine(0, "<", exposure.at(options.exposure, all) * of_cells)
+        end)
+        exposure.check_events(core.array.sum_by(1, arms._event, #X), 1)
+        log_exposure = (exposure.at(options.exposure, arms):map("log") * arms._share):sum()
+    end
+    for k, covariate in ipairs(covariates.read(options, sites, arms)) do
+        local names = covariates.empty_levels(covariate, covariate.at_events, 1)
+        table.move(names, 1, #names, #empty + 1, empty)
         recipe.covariates[k] = { name = covariate.name, attribute = covariate.attribute, levels = covariate.levels }
         if not covariate.attribute then
             recipe.covariates[k].values = covariate.values
         end
         columns[k] = covariate.at_events
     end
-    if options.exposure then
-        recipe.exposure = exposure.at(options.exposure, sites)
-        local own = exposure.at(options.exposure, X)
-        exposure.check_events(own * core.grid.values_at(sites._grid, recipe.exposure, X._places), 1)
-        at_events.log_exposure = own:map("log"):sum()
-    end
     local d = design.of_recipe(sites, recipe)
     design.check_independence(d, design.spec(d).exposure)
-    for j, term in ipairs(terms_at(recipe, X, columns)) do
-        totals[j] = term.values:sum()
+    for j, term in ipairs(terms_at(recipe, arms, columns)) do
+        totals[j] = (term.values * arms._share):sum()
     end
-    at_events.totals = core.array.from(totals)
-    return d, at_events
+    return d, { arms = arms, totals = core.array.from(totals), log_exposure = log_exposure, empty = empty }
 end
 
 return design

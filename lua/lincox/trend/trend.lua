@@ -71,7 +71,8 @@ end
 function trend.sandwich(rho, model)
     local net, fitted = rho.network, rho._trend
     local excess = core.intensity.excess(design.spec(fitted.design), model, { network = net._handle,
-        metric = model.metric, intensity = rho.value, radius = math.min(model.gp:_distance_at(1e-4), net.length) })
+        metric = model.metric, intensity = rho.value, covariance = fitted.covariance,
+        radius = math.min(model.gp:_distance_at(1e-4), net.length) })
     return fitted.covariance + conjugated(fitted.covariance, (excess + transposed(excess)) / 2)
 end
 

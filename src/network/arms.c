@@ -1,0 +1,41 @@
+#include "network/arms.h"
+
+#include <stdlib.h>
+
+static int by_rank(const void *one, const void *other)
+{
+    const Point a = ((const Arm *)one)->far_end, b = ((const Arm *)other)->far_end;
+    const double lead = a.x != b.x ? a.x - b.x : a.y != b.y ? a.y - b.y : a.z - b.z;
+    return (lead > 0) - (lead < 0);
+}
+
+/* The k-th in the graph's order. */
+static Arm arm_of(const Network *net, Place place, Index k)
+{
+    const Index vertex = network_vertex_at(net, place);
+    if (vertex == NONE)
+        return (Arm){place};
+    const Arc arc = net->graph.arcs[net->graph.first[vertex] + k];
+    if (arc.link != place.segment)
+        place = (Place){arc.link, net->segments[arc.link].from == vertex ? 0 : 1};
+    return (Arm){place, net->vertices[arc.node]};
+}
+
+void arms_list(const Network *net, Place place, Arm *out)
+{
+    const Index n = arms_count(net, place);
+    for (Index k = 0; k < n; k++)
+        out[k] = arm_of(net, place, k);
+    qsort(out, n, sizeof *out, by_rank);
+}
+
+Place arms_first(const Network *net, Place place)
+{
+    Arm first = arm_of(net, place, 0);
+    for (Index k = 1; k < arms_count(net, place); k++) {
+        const Arm arm = arm_of(net, place, k);
+        if (by_rank(&arm, &first) < 0)
+            first = arm;
+    }
+    return first.place;
+}
