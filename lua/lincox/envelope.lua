@@ -11,8 +11,11 @@ local rank = require "lincox.envelope.rank"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
 local ties = require "lincox.network.ties"
+local two_stage = require "lincox.envelope.two_stage"
 
 local envelope = api.module("envelope")
+
+local TWO_STAGE_SIMULATIONS = 99
 
 ---A summary function by name, or one of your own. Yours gets a pattern and the distances, and returns a
 ---number, numbers or a curve, of the same length each time. It runs on one core.
@@ -29,6 +32,8 @@ local envelope = api.module("envelope")
 ---@field grid? grid Where the model's fields are drawn, and the sites of F.
 ---@field intensity? intensity|boolean What all patterns are reweighted by. By default the model's rho if it
 ---  varies; false for nothing.
+---@field refit? boolean Makes it the two-stage test, whose level holds for a model that was fitted to these events. It
+---  needs the fit, repeats that nsim times, and tests each refit, so nsim is by default 99.
 
 local function split_summaries(option)
     local all, built_in, seen = type(option) == "table" and option or { option }, {}, {}
@@ -64,8 +69,9 @@ local function lua_curves(summary, X, draw, nsim, r)
 end
 
 -- `null` has the `seed`, the C `simulator`, `draw(i)` and `data` for summaries in Lua, and for those in C
--- the pattern `points`, perhaps `others`, and perhaps `rho`.
-local function run(null, options)
+-- the pattern `points`, perhaps `others`, and perhaps `rho`. Gives the curves, their layout and the state of
+-- rank.test.
+local function simulate(null, options)
     local nsim, X = options.nsim or 999, null.points
     local all, built_in = split_summaries(options.summary)
     if nsim > core.limits.simulations then
@@ -97,32 +103,65 @@ local function run(null, options)
         end
         layout[k] = { name = type(summary) == "string" and summary or "summary" .. k, n = #distances[k] }
     end
-    return rank.test(core.array.join(blocks, nsim + 1), layout, options,
-        { r = core.array.join(distances), seed = null.seed, metric = settings.metric, unit = X.network.unit })
+    return core.array.join(blocks, nsim + 1), layout,
+        { r = core.array.join(distances), seed = null.seed, metric = settings.metric, unit = X.network.unit }
 end
 
----Tests a model by a global envelope around the summaries of its simulations. If the model was fitted
----to the same events, the test is conservative: it rejects less often than alpha says.
----```lua
----local crimes = lc.data.chicago()
----local poisson = lc.cox.poisson { rho = #crimes / crimes.network.length }
----print(lc.envelope.test(crimes, poisson, { nsim = 99, seed = 1 }))
----print(lc.envelope.test(crimes, poisson, { nsim = 99, summary = function(X) return X.y:mean() end }))
----```
----@param X Pattern The events.
----@param model Model The model.
----@param options? EnvelopeOptions
----@return Test
-function envelope.test(X, model, options)
-    options.summary, options.metric = options.summary or { "f", "g", "j" }, options.metric or model.metric
+local function run(null, options)
+    local curves, layout, state = simulate(null, options)
+    return rank.test(curves, layout, options, state)
+end
+
+local function null_of(X, model, options)
     local sampler, rho = model:_sampler(X.network, api.merge(options, { many = true })), options.intensity
     if rho == true or rho == nil then
         rho = (rho or type(sampler._rho) ~= "number") and sampler._rho
     elseif rho then
         rho = intensity.on(X.network, rho, "intensity")
     end
-    return run({ seed = sampler.seed, simulator = sampler._handle, draw = sampler._draw, data = X, points = X,
-        rho = rho }, options)
+    return { seed = sampler.seed, simulator = sampler._handle, draw = sampler._draw, data = X, points = X, rho = rho }
+end
+
+local function plain_p(X, model, options)
+    local null = null_of(X, model, options)
+    local _ <close> = null.simulator
+    return run(null, options).p
+end
+
+-- The envelope is the plain test's at the adjusted level, so the data leave it just when the test rejects.
+local function run_two_stages(X, fit, options)
+    X.network:_require_same(fit._network, "the fit")
+    options.nsim, options.seed = options.nsim or TWO_STAGE_SIMULATIONS, seeds.take(options.seed)
+    local curves, layout, state = simulate(null_of(X, fit.model, options), options)
+    state.plain_p = rank.test(curves, layout, options, state).p
+    local adjusted = two_stage.adjust(state.plain_p, fit, X.network, options, plain_p)
+    return rank.test(curves, layout, api.merge(options, { alpha = adjusted.plain_alpha }), state,
+        { p = adjusted.p, alpha = options.alpha })
+end
+
+---Tests a model by a global envelope around the summaries of its simulations. If the model was fitted to the same
+---events, the plain test rejects far less often than alpha says; pass the fit, and `refit = true`.
+---```lua
+---local crimes = lc.data.chicago()
+---local poisson = lc.cox.poisson { rho = #crimes / crimes.network.length }
+---print(lc.envelope.test(crimes, poisson, { nsim = 99, seed = 1 }))
+---print(lc.envelope.test(crimes, poisson, { nsim = 99, summary = function(X) return X.y:mean() end }))
+---print(lc.envelope.test(crimes, lc.estimate.poisson(crimes), { refit = true, summary = "k", nsim = 39, seed = 1 }))
+---```
+---@param X Pattern The events.
+---@param model Fit|Model The model, or its fit.
+---@param options? EnvelopeOptions
+---@return Test
+function envelope.test(X, model, options)
+    local fit = api.class_of(model) == "Fit" and model
+    model = fit and fit.model or model
+    options.summary, options.metric = options.summary or { "f", "g", "j" }, options.metric or model.metric
+    if options.refit and not fit then
+        report.fail("refit needs the fit itself, in place of its model")
+    elseif options.refit then
+        return run_two_stages(X, fit, options)
+    end
+    return run(null_of(X, model, options), options)
 end
 
 ---@class LabellingOptions: MonteCarloOptions

@@ -6,6 +6,7 @@ local estimate = api.module("estimate")
 estimate.min_contrast = require "lincox.estimate.contrast".min_contrast
 estimate.density = require "lincox.estimate.density".density
 estimate.laplace = require "lincox.estimate.laplace".laplace
+estimate.mcmc = require "lincox.estimate.mcmc".mcmc
 estimate.composite_likelihood = require "lincox.estimate.likelihood".composite_likelihood
 estimate.palm_likelihood = require "lincox.estimate.likelihood".palm_likelihood
 estimate.poisson = require "lincox.estimate.poisson".poisson

@@ -28,6 +28,9 @@ local function annotate_options(family)
     if not family.is_isotropic then
         table.insert(lines, "@field sigma2? positive " .. family.sigma2_meaning)
     end
+    for _, setting in ipairs(family.settings) do
+        table.insert(lines, ("@field %s? %s %s"):format(setting.name, setting.type, setting.meaning))
+    end
     annotate(lines)
     return class
 end

@@ -90,6 +90,23 @@ for _, estimator in ipairs(ESTIMATORS) do
     end
 end
 
+bench.heading("Shrinkage on cluster scale: LGCP, rho = 0.4, exponential covariance, rmax = 50")
+print("| sigma2 | s | shrink | sigma2: bias | error | s: bias | error | s off by a factor of 3 |")
+print("|--:|--:|---|--:|--:|--:|--:|--:|")
+for seed, case in ipairs { { 0.1, 0.1 }, { 1, 0.1 }, { 1, 0.5 } } do
+    local patterns = draws(lc.cox.lgcp { rho = 0.4, gp = lc.gp.exponential { sigma2 = case[1], s = case[2] } },
+        20 + seed)
+    for _, shrink in ipairs { false, true } do
+        local fits, far = fit_all(patterns, lc.estimate.min_contrast, { rmax = 50, shrink = shrink }), 0
+        for _, fit in ipairs(fits) do
+            far = far + (math.abs(math.log(fit.parameters.s / case[2])) > math.log(3) and 1 or 0)
+        end
+        print(("| %g | %g | %s %s%s| %.0f%% |"):format(case[1], case[2], shrink,
+            bias_and_error(fits, "sigma2", case[1]),
+            bias_and_error(fits, "s", case[2]), 100 * far / PATTERNS))
+    end
+end
+
 bench.heading("Coverage of 95% bootstrap intervals: LGCP, rho = 0.4, sigma2 = 1, s = 0.2, rmax = 25")
 local truth, covered = { rho = 0.4, sigma2 = 1, s = 0.2 }, { rho = 0, sigma2 = 0, s = 0 }
 for i, X in ipairs(draws(lc.cox.lgcp { rho = 0.4, gp = lc.gp.exponential { s = 0.2 } }, 5)) do

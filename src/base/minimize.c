@@ -30,7 +30,7 @@ static double clamp(const Variable *variable, double x)
     return MAX(variable->low, MIN(x, variable->high));
 }
 
-static double minus_log_prior(Prior prior, double x)
+double prior_cost(Prior prior, double x)
 {
     return prior.rate > 0 ? prior.rate * exp(prior.power * x) - prior.power * x : 0;
 }
@@ -48,7 +48,7 @@ static double evaluate(Search *s, const double *x)
     for (int k = 0; k < problem->n; k++) {
         s->inside[k] = clamp(&problem->variables[k], x[k]);
         outside += fabs(x[k] - s->inside[k]);
-        priors += minus_log_prior(problem->variables[k].prior, s->inside[k]);
+        priors += prior_cost(problem->variables[k].prior, s->inside[k]);
     }
     if (s->status == STATUS_OK)
         s->status = context_poll(s->cx);

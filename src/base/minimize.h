@@ -10,6 +10,9 @@ typedef struct Prior {
     double power, rate;
 } Prior;
 
+/* Minus the logarithm of the density of x, but for a constant. */
+double prior_cost(Prior prior, double x);
+
 typedef struct Variable {
     const char *name;
     double low, high, start;

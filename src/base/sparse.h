@@ -11,7 +11,8 @@ typedef struct SparseMatrix {
     Index n, nlinks;
     const Link *links; /* each joins two different nodes; those that repeat add up */
     double *by_link;
-    double *by_node; /* in any form, what is added here is added to the diagonal */
+    double *by_node;    /* in any form, what is added here is added to the diagonal */
+    const void *layout; /* for whoever sets the numbers */
 } SparseMatrix;
 
 /* All vectors are by node, and `spare` has room for n. */

@@ -13,6 +13,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { SMALL_BLOCK = 256 }; /* numbers, below which BLAS costs more to call than it saves */
+
 typedef struct Supernodal {
     cholmod_factor factor;
     cholmod_sparse lower; /* the lower triangle of P A P' */
@@ -152,6 +154,29 @@ static Status analyse(Context *cx, Arena *arena, const SparseMatrix *a, void **f
     return lay_out_matrix(cx, arena, a, s);
 }
 
+/* CHOLMOD's factorization by rows, copied into the blocks. Where those are small, as along streets,
+ * it is many times quicker than the supernodal one, which starts threads for each. */
+static void factorize_by_rows(Supernodal *s, cholmod_common *common)
+{
+    const size_t n = s->factor.n;
+    common->final_ll = true;
+    cholmod_sparse *upper = cholmod_transpose(&s->lower, 1, common);
+    cholmod_factor *rows = cholmod_allocate_factor(n, common);
+    if (upper && rows) {
+        memcpy(rows->ColCount, s->factor.ColCount, n * sizeof(int));
+        rows->is_ll = true;
+        cholmod_rowfac(upper, NULL, (double[2]){0}, 0, n, rows, common);
+    }
+    for (Index j = 0; upper && rows && common->status == CHOLMOD_OK && j < (Index)n; j++) {
+        const Block b = block_at(s, s->block_of[j]);
+        const size_t own = j - b.first;
+        memcpy((double *)s->factor.x + b.offset + own * b.height + own,
+               (double *)rows->x + ((int *)rows->p)[j], (b.height - own) * sizeof(double));
+    }
+    cholmod_free_factor(&rows, common);
+    cholmod_free_sparse(&upper, common);
+}
+
 static Status factorize(Context *cx, void *factor, const SparseMatrix *a)
 {
     Supernodal *s = factor;
@@ -165,7 +190,10 @@ static Status factorize(Context *cx, void *factor, const SparseMatrix *a)
 
     cholmod_common common;
     ordering_start(&common, CHOLMOD_SUPERNODAL);
-    cholmod_super_numeric(&s->lower, NULL, (double[2]){0}, &s->factor, &common);
+    if (s->factor.xsize < SMALL_BLOCK * s->factor.nsuper)
+        factorize_by_rows(s, &common);
+    else
+        cholmod_super_numeric(&s->lower, NULL, (double[2]){0}, &s->factor, &common);
     int status = common.status;
     cholmod_finish(&common);
     if (status == CHOLMOD_NOT_POSDEF)
@@ -235,7 +263,7 @@ static void colour(const void *factor, double *normals, double *draw)
 
 /* Copies the inverse among n rows into a lower triangle. Each column of it holds the later rows. */
 static void gather_inverse(const Supernodal *s, const double *inverse, const int *rows, Index n,
-                           double *out)
+                           size_t stride, double *out)
 {
     for (Index j = 0; j < n; j++) {
         Block b = block_at(s, s->block_of[rows[j]]);
@@ -244,12 +272,33 @@ static void gather_inverse(const Supernodal *s, const double *inverse, const int
         for (Index i = j; i < n; i++) {
             while (b.rows[at] != rows[i])
                 at++;
-            out[(size_t)j * n + i] = column[at];
+            out[j * stride + i] = column[at];
         }
     }
 }
 
-/* Takahashi's equations, a block at a time. With D the block's own rows of L, B those below, and
+/* Takahashi's equations, a column at a time from the last. `among` is the inverse among the block's
+ * rows, as a lower triangle. */
+static void invert_small_block(const Supernodal *s, Block b, double *inverse, double *among)
+{
+    const size_t h = b.height;
+    gather_inverse(s, inverse, b.rows + b.width, b.height - b.width, h, among + b.width * (h + 1));
+    for (size_t j = b.width; j-- > 0;) {
+        const double *column = (const double *)s->factor.x + b.offset + j * h;
+        double *out = among + j * h, own = 1 / column[j];
+        for (size_t i = j + 1; i < h; i++) {
+            double sum = 0;
+            for (size_t k = j + 1; k < h; k++)
+                sum += among[MIN(i, k) * h + MAX(i, k)] * column[k];
+            out[i] = -sum / column[j];
+            own -= out[i] * column[i];
+        }
+        out[j] = own / column[j];
+        memcpy(inverse + b.offset + j * h + j, out + j, (h - j) * sizeof *out);
+    }
+}
+
+/* The same, a block at a time. With D the block's own rows of L, B those below, and
  * Z the inverse among the latter: below the diagonal it is -Z B D^-1, and on it
  * (D D')^-1 + (B D^-1)' Z B D^-1. `ratio` and `among` are workspaces. */
 static void invert_block(const Supernodal *s, Block b, double *inverse, double *ratio,
@@ -264,7 +313,7 @@ static void invert_block(const Supernodal *s, Block b, double *inverse, double *
         return;
     cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, below, b.width,
                 1, ratio, b.height, ratio + b.width, b.height);
-    gather_inverse(s, inverse, b.rows + b.width, below, among);
+    gather_inverse(s, inverse, b.rows + b.width, below, below, among);
     cblas_dsymm(CblasColMajor, CblasLeft, CblasLower, below, b.width, -1, among, below,
                 ratio + b.width, b.height, 0, own + b.width, b.height);
     cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, b.width, b.width, below, -1,
@@ -275,16 +324,24 @@ static Status invert(Context *cx, const void *factor, double *diagonal, double *
 {
     SCOPED_ARENA(scratch);
     const Supernodal *s = factor;
-    size_t largest = 0;
-    for (Index k = 0; k < (Index)s->factor.nsuper; k++)
-        largest = MAX(largest, (size_t)block_at(s, k).height * block_at(s, k).width);
+    size_t largest = 0, highest = 0;
+    for (Index k = 0; k < (Index)s->factor.nsuper; k++) {
+        const Block b = block_at(s, k);
+        largest = MAX(largest, (size_t)b.height * b.width);
+        highest = MAX(highest, (size_t)b.height);
+    }
     double *inverse = NEW(&scratch, double, s->factor.xsize);
     double *ratio = NEW(&scratch, double, largest);
-    double *among = NEW(&scratch, double, s->factor.maxesize * s->factor.maxesize);
+    double *among = NEW(&scratch, double, highest *highest);
     TRY(arena_check(cx, &scratch));
     for (Index k = (Index)s->factor.nsuper - 1; k >= 0; k--) {
-        TRY(context_poll(cx));
-        invert_block(s, block_at(s, k), inverse, ratio, among);
+        const Block b = block_at(s, k);
+        if ((size_t)b.height * b.width < SMALL_BLOCK) {
+            invert_small_block(s, b, inverse, among);
+        } else {
+            TRY(context_poll(cx));
+            invert_block(s, b, inverse, ratio, among);
+        }
     }
     for (size_t v = 0; v < s->factor.n; v++)
         diagonal[v] = inverse[locate(s, s->position[v], s->position[v])];

@@ -54,7 +54,8 @@ static ContrastSpec contrast_from(lua_State *L, int t)
                           spec_number(L, t, "q"),
                           spec_flag(L, t, "on_k"),
                           spec_flag(L, t, "match_smoothing"),
-                          kernel_from(L, t)};
+                          kernel_from(L, t),
+                          spec_flag(L, t, "shrink")};
 }
 
 /* contrast(search, contrast, estimate) -> fit */

@@ -13,6 +13,9 @@ Covariance covariance_from(lua_State *L, int t)
                     .sigma2 = spec_number(L, t, "sigma2")};
     if (!c.family)
         bind_fail(L, "unknown covariance family");
+    if (c.family->smoother && spec_number(L, t, "alpha") == 2)
+        c.family = c.family->smoother;
+    c.stationary = !c.family->is_isotropic && spec_flag(L, t, "stationary");
     for (int i = 0; i < c.family->nparameters; i++)
         c.p[i] = spec_number(L, t, c.family->parameters[i].name);
     return c;

@@ -24,6 +24,7 @@ static void push_family(lua_State *L, const Family *family)
     set_string(L, "example", family->example);
     set_string(L, "sigma2_meaning", family->sigma2_meaning);
     set_flag(L, "is_isotropic", family->is_isotropic);
+    set_flag(L, "has_smoother", family->smoother != NULL);
     set_flag(L, "is_mixture", family->is_mixture);
     lua_newtable(L);
     for (int i = 0; i < family->nparameters; i++) {

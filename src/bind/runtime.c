@@ -288,6 +288,7 @@ void bind_open_core(lua_State *L, const char *home)
         {"repair", bind_repair},
         {"process", bind_process},
         {"latent", bind_latent},
+        {"mcmc", bind_mcmc},
         {"repulsive", bind_repulsive},
     };
     /* These two settings are the process's; docs/embedding.md tells hosts so. */

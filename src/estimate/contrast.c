@@ -7,6 +7,8 @@
 /* The knots crowd towards 0, where g has its cusp, and g is taken as linear between them. */
 enum { KNOTS = 160 };
 
+static const double SHRINKAGE = 0.01, USUAL_RANGE = 1.0 / 3;
+
 /* The integral of the weight function of row r over [a, b], and of (t - a) times it. */
 static void moments(const ContrastSpec *spec, double r, double a, double b, double moment[2])
 {
@@ -62,7 +64,20 @@ typedef struct Comparison {
     const Contrast *contrast;
     double *target; /* estimate^q */
     double *pcf;
+    double penalty; /* its weight */
 } Comparison;
+
+/* The distance at which the correlation is 1 / e, over `length`. */
+static double relative_range(const Covariance *c, double length)
+{
+    double low = -30, high = 30;
+    for (int step = 0; step < 50; step++) {
+        double middle = (low + high) / 2, r = length * exp(middle);
+        covariance_correlate(c, &r, 1);
+        *(r > 1 / M_E ? &low : &high) = middle;
+    }
+    return exp(low);
+}
 
 static Status compare(Context *cx, void *data, const Model *model, double *value)
 {
@@ -76,6 +91,10 @@ static Status compare(Context *cx, void *data, const Model *model, double *value
         sum += power(fabs(power(curve, c->spec.q) - comparison->target[i]), c->spec.p);
     }
     *value = sum / (double)c->spec.nr;
+    if (c->spec.shrink) {
+        const double x = relative_range(&model->gp, USUAL_RANGE * c->spec.r[c->spec.nr - 1]);
+        *value += comparison->penalty * (x + 1 / x - 2);
+    }
     return STATUS_OK;
 }
 
@@ -87,8 +106,12 @@ Status contrast_fit(Context *cx, const Contrast *contrast, const double *estimat
     Comparison comparison = {contrast, NEW(&scratch, double, spec->nr),
                              NEW(&scratch, double, contrast->nknots)};
     TRY(arena_check(cx, &scratch));
-    for (size_t i = 0; i < spec->nr; i++)
+    for (size_t i = 0; i < spec->nr; i++) {
+        const double poisson = spec->on_k ? power(spec->r[i], spec->q) : 1;
         comparison.target[i] = power(MAX(estimate[i], 0), spec->q);
+        comparison.penalty += power(fabs(poisson - comparison.target[i]), spec->p);
+    }
+    comparison.penalty *= SHRINKAGE / (double)spec->nr;
     Objective objective = {compare, &comparison, .length = spec->r[spec->nr - 1]};
     return search_run(cx, search, &objective, out);
 }

@@ -11,6 +11,10 @@ typedef struct ContrastSpec {
     bool on_k;            /* compare K functions, not pair correlations */
     bool match_smoothing; /* pass the model's pair correlation through the estimate's kernel */
     Kernel kernel;
+    /* Adds a penalty on cluster scale (Baddeley and others, 2022): a share of a Poisson process's
+     * contrast, times x + 1 / x - 2, where x is the correlation range over a third of the last r.
+     */
+    bool shrink;
 } ContrastSpec;
 
 /* The model's curve is a fixed linear map of its pair correlation at a few knots. */

@@ -4,10 +4,6 @@
 #include "estimate/search.h"
 #include "latent/model.h"
 
-typedef struct Ranges {
-    double typical, least;
-} Ranges;
-
 /* If the search `starts_near` the top, the model is calibrated there. */
 Status marginal_fit(Context *cx, LatentModel *model, const SearchSpec *spec, Ranges ranges,
                     bool starts_near, Fit *out);

@@ -1,13 +1,8 @@
-/* Minimizes any objective over the parameters of a model, needing no start values.
- *
- * The search runs in logarithms, and reaches a family's scale through its correlation range, so
- * its path does not depend on the units. The rest is base/minimize.h, inside a wide box. */
+/* Minimizes any objective over the parameters of a model, needing no start values. That is
+ * base/minimize.h on the variables of estimate/coding.h, inside a wide box. */
 #pragma once
 
-#include "cox/model.h"
-
-/* sigma2 comes first, then the family's parameters. */
-enum { MAX_PARAMETERS = 1 + MAX_FAMILY_PARAMETERS };
+#include "estimate/coding.h"
 
 typedef struct Objective {
     Status (*evaluate)(Context *cx, void *data, const Model *model, double *value);
@@ -18,22 +13,11 @@ typedef struct Objective {
     double first_step;  /* as in base/minimize.h */
 } Objective;
 
-typedef struct SearchSpec {
-    Model model; /* holds the fixed values and any starts */
-    bool fixed[MAX_PARAMETERS], started[MAX_PARAMETERS];
-    int h_low, h_high;
-} SearchSpec;
-
 typedef struct Fit {
     Model model;
     double objective;
     bool settled;              /* the simplex came to rest */
     int bound[MAX_PARAMETERS]; /* -1 or 1 for a parameter (or range) that ran to the box's edge */
 } Fit;
-
-static inline double *model_parameter(Model *model, int i)
-{
-    return i == 0 ? &model->gp.sigma2 : &model->gp.p[i - 1];
-}
 
 Status search_run(Context *cx, const SearchSpec *spec, const Objective *objective, Fit *out);

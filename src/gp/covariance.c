@@ -13,6 +13,22 @@ Status covariance_check(Context *cx, const Covariance *c, const Network *net)
     return STATUS_OK;
 }
 
+Status covariance_lay_out(Context *cx, Arena *arena, const Family *family, Index nplaces,
+                          const Link *pieces, Index npieces, SparseMatrix *q)
+{
+    if (family->lay_out)
+        return family->lay_out(cx, arena, nplaces, pieces, npieces, q);
+    return sparse_new(cx, arena, family->form, nplaces, pieces, npieces, q);
+}
+
+void covariance_standardize(const Covariance *c, double *variance, double *scale, Index n)
+{
+    for (Index v = 0; v < n; v++) {
+        scale[v] = sqrt(c->sigma2 / variance[v]);
+        variance[v] = c->sigma2;
+    }
+}
+
 typedef struct Triangle {
     const Covariance *covariance;
     double *entries;

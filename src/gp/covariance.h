@@ -10,6 +10,7 @@ typedef struct Covariance {
     MetricKind metric;
     double sigma2;
     double p[MAX_FAMILY_PARAMETERS]; /* in the family's order, and within its valid ranges */
+    bool stationary; /* a field that is not isotropic is scaled to have the variance sigma2 */
 } Covariance;
 
 /* Replaces each distance, which may be infinite, by r(t). */
@@ -24,11 +25,19 @@ static inline bool covariance_is_markov(const Covariance *c, const Network *net)
            (c->family->markov == MARKOV_ON_FORESTS && net->is_forest);
 }
 
-/* Sets the numbers of q, which has the family's form. */
-static inline void covariance_precision(const Covariance *c, SparseMatrix *q)
+/* For a Markov field: a precision matrix, whose first nodes are the places. It borrows the pieces.
+ */
+Status covariance_lay_out(Context *cx, Arena *arena, const Family *family, Index nplaces,
+                          const Link *pieces, Index npieces, SparseMatrix *q);
+
+/* Sets its numbers, for the field as it is before any scaling. */
+static inline Status covariance_precision(Context *cx, const Covariance *c, SparseMatrix *q)
 {
-    c->family->precision(c->p, c->sigma2, q);
+    return c->family->precision(cx, c->p, c->sigma2, q);
 }
+
+/* Replaces the variances of that field by those of c's, and writes what each node is scaled by. */
+void covariance_standardize(const Covariance *c, double *variance, double *scale, Index n);
 
 /* For a mixture: NULL if S can be drawn, and otherwise the parameters that prevent it, in words. */
 static inline const char *covariance_unmixable(const Covariance *c)

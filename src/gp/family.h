@@ -29,7 +29,8 @@ typedef struct Parameter {
 typedef enum MarkovOn { MARKOV_NOWHERE, MARKOV_ON_FORESTS, MARKOV_EVERYWHERE } MarkovOn;
 
 /* Each `p` holds the parameters in the family's order, within their valid ranges. */
-typedef struct Family {
+typedef struct Family Family;
+struct Family {
     const char *name;
     const char *manual, *example; /* of its constructor */
     int nparameters;
@@ -52,12 +53,17 @@ typedef struct Family {
     double (*mix)(const double *p, Rng *rng);
     const char *(*unmixable)(const double *p);
 
-    /* Where it is Markov, `precision` sets the numbers of a matrix of this form. The links of that
-     * are pieces of the network, with their lengths. */
+    /* Where it is Markov, `precision` sets the numbers of a matrix of this form. The nodes and
+     * links of that are places and the pieces of network between them, with their lengths; unless
+     * `lay_out` makes another from those, whose first nodes are the places. */
     MarkovOn markov;
     const SparseForm *form;
-    void (*precision)(const double *p, double sigma2, SparseMatrix *q);
-} Family;
+    Status (*precision)(Context *cx, const double *p, double sigma2, SparseMatrix *q);
+    Status (*lay_out)(Context *cx, Arena *arena, Index nplaces, const Link *pieces, Index npieces,
+                      SparseMatrix *q);
+
+    const Family *smoother; /* optional: the same family with the setting alpha = 2 */
+};
 
 /* Ends with NULL. */
 extern const Family *const FAMILIES[];

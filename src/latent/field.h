@@ -14,6 +14,9 @@ typedef struct Algebra {
     void (*solve)(LatentField *field, double *x);
     Status (*variance)(Context *cx, LatentField *field, double *variance);
     Status (*sum_of_cubes)(Context *cx, LatentField *field, const double *weight, double *sum);
+    Status (*ready_to_colour)(Context *cx, LatentField *field);
+    void (*colour)(const LatentField *field, double *normals, double *draw);
+    void (*colour_transposed)(const LatentField *field, double *x, double *out);
 } Algebra;
 
 /* The first serves a precision of any form in base/sparse.h, and the second a covariance matrix. */
@@ -42,15 +45,11 @@ Status field_on_graph(Context *cx, Arena *arena, const Family *family, Index n, 
 /* No field at all: one node, where Y is 0. */
 Status field_absent(Context *cx, Arena *arena, LatentField *out);
 
-/* For a sparse field, with the `variance` S that field_variance last gave, and a mean m. Moving the
- * prior to each of n covariances close by changes E log N(Y; 0, Q^-1) under N(m, S) by this much,
- * to first order. */
+/* For a sparse field that is not made stationary, with the `variance` S that field_variance last
+ * gave, and a mean m. Moving the prior to each of n covariances close by changes E log N(Y; 0,
+ * Q^-1) under N(m, S) by this much, to first order. */
 Status field_prior_changes(Context *cx, const LatentField *field, const double *mean,
                            const double *variance, const Covariance *moved, int n, double *changes);
-
-/* For a sparse field: writes a draw with covariance (Q + W)^-1, and uses up the standard normals.
- * Safe from any thread. */
-void field_colour(const LatentField *field, double *normals, double *draw);
 
 /* A field whose nodes are the sites, in order. */
 Status field_dense(Context *cx, Arena *arena, Network *net, Places sites, LatentField *out);
@@ -84,4 +83,22 @@ static inline Status field_sum_of_cubes(Context *cx, LatentField *field, const d
                                         double *sum)
 {
     return field->algebra->sum_of_cubes(cx, field, weight, sum);
+}
+
+/* Prepares for the next two, which are then safe from any thread. A sparse field always is. */
+static inline Status field_ready_to_colour(Context *cx, LatentField *field)
+{
+    return field->algebra->ready_to_colour(cx, field);
+}
+
+/* Writes a draw with covariance (Q + W)^-1, and uses up the standard normals. */
+static inline void field_colour(const LatentField *field, double *normals, double *draw)
+{
+    field->algebra->colour(field, normals, draw);
+}
+
+/* The transpose of that linear map. It uses up x. */
+static inline void field_colour_transposed(const LatentField *field, double *x, double *out)
+{
+    field->algebra->colour_transposed(field, x, out);
 }

@@ -107,7 +107,48 @@ static Status sum_of_cubes(Context *cx, LatentField *field, const double *weight
     return STATUS_OK;
 }
 
-const Algebra ALGEBRA_DENSE = {"dense", set_prior, condition, solve, variance, sum_of_cubes};
+/* Replaces the factor of B by one of (Q + W)^-1 = C - V' V, for V = L^-1 W^(1/2) C, which unlike
+ * the formula above loses nothing where W is small. Solves need field_condition again. */
+static Status ready_to_colour(Context *cx, LatentField *field)
+{
+    SCOPED_ARENA(scratch);
+    const Dense *d = field->state;
+    const size_t n = field->n;
+    double *v = NEW(&scratch, double, n *n);
+    TRY(arena_check(cx, &scratch));
+    for (size_t j = 0; j < n; j++)
+        for (size_t i = 0; i < n; i++)
+            v[j * n + i] = d->root_weight[i] * d->covariance[MIN(i, j) * n + MAX(i, j)];
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, field->n,
+                field->n, 1, d->factor, field->n, v, field->n);
+    memcpy(d->factor, d->covariance, n * n * sizeof *v);
+    cblas_dsyrk(CblasColMajor, CblasLower, CblasTrans, field->n, field->n, -1, v, field->n, 1,
+                d->factor, field->n);
+    return dense_cholesky(cx, d->factor, field->n);
+}
+
+static void times_factor(const LatentField *field, CBLAS_TRANSPOSE side, const double *x,
+                         double *out)
+{
+    const Dense *d = field->state;
+    memcpy(out, x, field->n * sizeof *out);
+    cblas_dtrmv(CblasColMajor, CblasLower, side, CblasNonUnit, field->n, d->factor, field->n, out,
+                1);
+}
+
+static void colour(const LatentField *field, double *normals, double *draw)
+{
+    times_factor(field, CblasNoTrans, normals, draw);
+}
+
+static void colour_transposed(const LatentField *field, double *x, double *out)
+{
+    times_factor(field, CblasTrans, x, out);
+}
+
+const Algebra ALGEBRA_DENSE = {"dense",         set_prior, condition,
+                               solve,           variance,  sum_of_cubes,
+                               ready_to_colour, colour,    colour_transposed};
 
 Status field_dense(Context *cx, Arena *arena, Network *net, Places sites, LatentField *out)
 {

@@ -154,11 +154,10 @@ void latent_accept_trial(LatentModel *model)
 }
 
 /* With X the design, the response is S W X and the information about beta is X' W (X - S W X). */
-Status latent_linearize(Context *cx, LatentModel *model)
+Status latent_respond(Context *cx, LatentModel *model)
 {
     const Observations *data = &model->data;
     const size_t nterms = latent_nterms(model);
-    TRY(field_variance(cx, &model->field, model->variance));
     for (size_t k = 0; k < nterms; k++) {
         const double *term = data->basis->vectors + k * data->n;
         double *response = model->response + k * model->field.n;
@@ -177,6 +176,12 @@ Status latent_linearize(Context *cx, LatentModel *model)
         return FAIL(cx, STATUS_NO_CONVERGENCE,
                     "the events say nothing about some term of the trend; use fewer");
     return STATUS_OK;
+}
+
+Status latent_linearize(Context *cx, LatentModel *model)
+{
+    TRY(field_variance(cx, &model->field, model->variance));
+    return latent_respond(cx, model);
 }
 
 void latent_score(const LatentModel *model, BetaStep *newton)

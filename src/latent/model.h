@@ -156,7 +156,10 @@ void latent_newton_trial(LatentModel *model);
 /* Makes `trial` the new m. */
 void latent_accept_trial(LatentModel *model);
 
-/* Sets `variance`, `response` and `covariance` for the present weights. */
+/* Sets `response` and `covariance` for the present weights. */
+Status latent_respond(Context *cx, LatentModel *model);
+
+/* Those, and `variance`. */
 Status latent_linearize(Context *cx, LatentModel *model);
 
 /* After that: how eta_i follows coefficient k, as the field gives way. */

@@ -26,17 +26,17 @@ static Index lattice_links(Link *links)
 }
 
 /* Entries of both signs, so that it is no circuit. */
-static void supernodal_factor_matches_dense_algebra(void **state)
+static void compare_with_dense_algebra(const Link *links, Index nlinks, double own)
 {
     SCOPED_ARENA(arena);
-    static Link links[3 * N];
-    static double dense[N * N], draws[N][N];
+    static double dense[N * N], draws[N][N], across[N * N];
+    vector_fill(dense, COUNT_OF(dense), 0);
     SparseMatrix a;
-    assert_ok(sparse_new(&cx, &arena, &SPARSE_SUPERNODAL, N, links, lattice_links(links), &a));
+    assert_ok(sparse_new(&cx, &arena, &SPARSE_SUPERNODAL, N, links, nlinks, &a));
     Rng rng;
     rng_open(&rng, (Stream){1});
     for (size_t v = 0; v < N; v++)
-        dense[v * N + v] = a.by_node[v] = 7 + rng_uniform(&rng);
+        dense[v * N + v] = a.by_node[v] = own + rng_uniform(&rng);
     for (Index k = 0; k < a.nlinks; k++) {
         a.by_link[k] = 2 * rng_uniform(&rng) - 1;
         dense[links[k].from * N + links[k].to] += a.by_link[k];
@@ -50,7 +50,7 @@ static void supernodal_factor_matches_dense_algebra(void **state)
     assert_ok(a.form->factorize(&cx, factor, &a));
 
     assert_true(dense_invert_small(dense, N));
-    double diagonal[N], across[3 * N], x[N] = {[9] = 1}, spare[N], log_determinant = 0;
+    double diagonal[N], x[N] = {[9] = 1}, spare[N], log_determinant = 0;
     assert_ok(a.form->invert(&cx, factor, diagonal, across));
     a.form->solve(factor, x, spare);
     for (size_t j = 0; j < N; j++) {
@@ -74,8 +74,59 @@ static void supernodal_factor_matches_dense_algebra(void **state)
     assert_close(a.form->log_determinant(factor), log_determinant, 1e-10);
 }
 
+/* A lattice has small blocks, and a clique large ones. */
+static void supernodal_factor_matches_dense_algebra(void **state)
+{
+    static Link links[N * N];
+    Index n = lattice_links(links);
+    compare_with_dense_algebra(links, n, 7);
+    for (Index v = 0; v < N - SIDE; v++)
+        for (Index w = 0; w < v; w++)
+            links[n++] = (Link){v, w, 1};
+    compare_with_dense_algebra(links, n, 30);
+}
+
+static void check_cubes_and_colours(const Covariance *c)
+{
+    SCOPED_ARENA(arena);
+    static Link links[3 * N];
+    LatentField field;
+    const Index nplaces = 4 * SIDE, nall = lattice_links(links);
+    Index nlinks = 0;
+    while (nlinks < nall && MAX(links[nlinks].from, links[nlinks].to) < nplaces)
+        nlinks++;
+    assert_ok(field_on_graph(&cx, &arena, c->family, nplaces, links, nlinks, &field));
+    double *weight = NEW_ZEROED(&arena, double, field.n), *x = NEW(&arena, double, field.n);
+    double *y = NEW(&arena, double, field.n), *variance = NEW(&arena, double, field.n);
+    for (Index v = 0; v < field.n; v++)
+        weight[v] = 0.1 * (v % 5);
+    assert_ok(field_set_prior(&cx, &field, c));
+    assert_ok(field_condition(&cx, &field, weight));
+    assert_ok(field_variance(&cx, &field, variance));
+    double sum, expected = 0;
+    assert_ok(field_sum_of_cubes(&cx, &field, weight, &sum));
+    for (Index v = 0; v < field.n; v++) {
+        vector_fill(x, field.n, 0);
+        x[v] = 1;
+        field_colour_transposed(&field, x, y);
+        field_colour(&field, y, x);
+        assert_close(x[v], variance[v], 1e-10);
+        for (Index w = 0; w < field.n; w++)
+            expected += weight[v] * weight[w] * pow(x[w], 3);
+    }
+    assert_close(sum, expected, 1e-9 * expected);
+}
+
+static void the_sum_of_cubes_is_that_over_all_pairs(void **state)
+{
+    const Family *rough = family_named("whittle_matern");
+    for (int k = 0; k < 4; k++)
+        check_cubes_and_colours(&(Covariance){k < 2 ? rough : rough->smoother, .sigma2 = 1.3,
+                                              .p = {0.4}, .stationary = k % 2});
+}
+
 /* Whittle-Matern again, as a family that states its matrix entry by entry. */
-static void entrywise_precision(const double *p, double sigma2, SparseMatrix *q)
+static Status entrywise_precision(Context *context, const double *p, double sigma2, SparseMatrix *q)
 {
     vector_fill(q->by_node, q->n, 0);
     for (Index k = 0; k < q->nlinks; k++) {
@@ -84,6 +135,7 @@ static void entrywise_precision(const double *p, double sigma2, SparseMatrix *q)
         q->by_node[q->links[k].from] += 1 / tanh(x) / (2 * sigma2);
         q->by_node[q->links[k].to] += 1 / tanh(x) / (2 * sigma2);
     }
+    return STATUS_OK;
 }
 
 /* With `split`, each count stands as two rows that share its node and its exposure. */
@@ -164,6 +216,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(supernodal_factor_matches_dense_algebra),
+        cmocka_unit_test(the_sum_of_cubes_is_that_over_all_pairs),
         cmocka_unit_test(a_likelihood_depends_on_neither_form_nor_rows),
         cmocka_unit_test(the_search_heeds_bounds_and_priors),
     };

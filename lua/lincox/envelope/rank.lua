@@ -10,6 +10,7 @@ local rank = {}
 ---A global envelope test. Its arrays hold the functions one after another.
 ---@class Test
 ---@field p number The share of all curves, the data's included, at least as extreme as the data's.
+---@field plain_p? number In a two-stage test that is this, and `p` is its rank among those of the refits.
 ---@field rejected boolean Whether p is at most alpha.
 ---@field r Array The distances.
 ---@field observed Array The data's curves.
@@ -57,15 +58,17 @@ function rank.new(state, layout)
     return api.new(Test, state)
 end
 
--- `curves` is a matrix with the data's in its first row; `state` holds r.
-function rank.test(curves, layout, options, state)
+-- `curves` is a matrix with the data's in its first row; `state` holds r. A `verdict` has a `p` and an `alpha` that
+-- replace the plain ones.
+function rank.test(curves, layout, options, state, verdict)
     local observed = curves:row(1)
     if observed:_with("==", observed):sum() == 0 then
         report.fail("the data's curves are undefined at every distance; are there events enough?")
     end
     local result = core.envelope.rank(curves, options)
-    return rank.new(api.merge(state, result, { observed = observed, nsim = curves.nrows - 1,
-        rejected = result.p <= options.alpha, alpha = options.alpha, type = options.type or "erl",
+    verdict = verdict or { p = result.p, alpha = options.alpha }
+    return rank.new(api.merge(state, result, verdict, { observed = observed, nsim = curves.nrows - 1,
+        rejected = verdict.p <= verdict.alpha, type = options.type or "erl",
         alternative = options.alternative or "two_sided" }), layout)
 end
 
@@ -92,7 +95,8 @@ function Test:_describe()
     details[#details + 1] = self.metric and self.metric .. " metric"
     details[#details + 1] = self.seed and "seed " .. self.seed
     local lines = {
-        ("global envelope test of %s (%s)"):format(format.list(symbols), table.concat(details, ", ")),
+        ("%sglobal envelope test of %s (%s)"):format(self.plain_p and "two-stage " or "", format.list(symbols),
+            table.concat(details, ", ")),
         ("  p = %s: %s at the %g%% level"):format(format.number(self.p),
             self.rejected and "rejected" or "not rejected", 100 * self.alpha),
         table.unpack(excursions),

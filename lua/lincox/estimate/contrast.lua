@@ -15,6 +15,9 @@ local estimate = api.functions("estimate")
 ---@field q? positive The power to which both curves are raised first; by default 1/4.
 ---@field match_smoothing? boolean Smooths the model's pair correlation just as the estimate was, which
 ---  removes the kernel's bias. By default true; the paper's method is false.
+---@field shrink? boolean Pulls the correlation range towards a third of rmax, by a penalty on cluster scale (Baddeley
+---  and
+---  others, 2022). It steadies fits to weak clustering, and biases them if the range is far from that.
 ---@field summary? "pcf"|"k" For a pattern, what to match; by default "pcf".
 ---@field bandwidth? positive|"all_pairs" For a pattern. By default a hundredth of rmax, or more where
 ---  pairs are scarce.
@@ -78,7 +81,7 @@ function estimate.min_contrast(data, options)
     local settings = { summary = curve.kind, rmin = options.rmin or 0,
         rmax = options.rmax or curve.r[#curve.r], p = options.p or 2, q = options.q or 1 / 4,
         bandwidth = curve.bandwidth, edge = curve.edge, reweighted = curve.intensity and true,
-            weights = curve._weights }
+            weights = curve._weights, shrink = options.shrink or nil }
     if curve.kind == "pcf" then
         settings.match_smoothing = options.match_smoothing ~= false
     end

@@ -1,6 +1,7 @@
 -- The result of an estimator.
 local api = require "lincox.internal.api"
 local bootstrap = require "lincox.estimate.bootstrap"
+local chains = require "lincox.estimate.chains"
 local contract = require "lincox.internal.contract"
 local format = require "lincox.internal.format"
 local kinds = require "lincox.model.kinds"
@@ -32,7 +33,11 @@ local fit = {}
 ---@field rate_ratios? Rows For each `term` that comes from a covariate, the `ratio` of the rate there to the rate
 ---  `against` the baseline level, or a round step less of a number, with a 95% interval from `lower` to `upper`.
 ---@field intensity? Field For a Poisson fit, the intensity.
----@field posterior? Posterior For a Laplace fit, what the events say of the random intensity.
+---@field posterior? Posterior For a Laplace or an MCMC fit, what the events say of the random intensity.
+---@field draws? Rows For an MCMC fit, each draw's `chain`, the `loglik` of the events given its intensity, and its
+---  parameters and coefficients. `lc.plot` shows their traces.
+---@field rhat? table For each of those by name, its split R-hat, from ranks. It is near 1 once the chains agree.
+---@field ess? table And the effective number of its draws.
 ---@field loglik? number For a Poisson fit, the sum of log rho over the events less the integral of rho; for a
 ---  Laplace fit, the logarithm of the mean of the exponential of that.
 ---@field aic? number Akaike's criterion, from that.
@@ -44,9 +49,10 @@ local METHODS = {
     palm_likelihood = { title = "Palm likelihood", refit = refit.in_c },
     poisson = { title = "maximum likelihood", refit = refit.in_c },
     laplace = { title = "Laplace likelihood", refit = refit.by_marginal_likelihood },
+    mcmc = { title = "MCMC", refit = refit.impossible },
 }
-local SETTINGS = { "summary", "rmin", "rmax", "bandwidth", "p", "q", "match_smoothing", "sites", "algebra",
-    "approximation" }
+local SETTINGS = { "summary", "rmin", "rmax", "bandwidth", "p", "q", "match_smoothing", "shrink", "sites", "algebra",
+    "approximation", "chains", "draws", "seed" }
 
 local RATIO_LEVEL = 0.95
 
@@ -109,6 +115,11 @@ function Fit:bootstrap(options)
     return bootstrap.intervals(self, METHODS[self.method].refit, options)
 end
 
+-- A function that gives the model fitted, as this one was, to draw i of a sampler; or nil if that failed.
+function Fit:_refitted(sampler, nsim)
+    return refit.models(self, METHODS[self.method].refit(self, sampler, nsim))
+end
+
 local function describe_terms(self)
     local is_sandwich = self.model.gp and not self._se
     local rows = { { "term", "estimate", is_sandwich and "se with clustering" or "se" } }
@@ -141,7 +152,9 @@ function Fit:_describe()
         table.insert(lines, "  " .. settings)
     end
     local value = "objective " .. format.number(self.objective)
-    if self.loglik then
+    if self.draws then
+        value = chains.describe(self)
+    elseif self.loglik then
         value = ("log likelihood %.3f, AIC %.3f"):format(self.loglik, self.aic)
     end
     table.insert(lines, ("  %s, %s"):format(value, self.converged and "converged" or "NOT converged"))

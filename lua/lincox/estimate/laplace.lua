@@ -21,7 +21,8 @@ local estimate = api.functions("estimate")
 ---  leading term of what it lacks, on a grid that follows the range. The others use a coarser grid. "variational" is
 ---  the bound alone, which puts sigma2 too low. "classical" expands around the posterior mode, which sends sigma2
 ---  far too high where events are few to a range.
----@field fixed? table Holds covariance parameters at given values.
+---@field fixed? table Holds covariance parameters at given values, and chooses the settings of "whittle_matern", as
+---  in `{ alpha = 2, stationary = true }`.
 ---@field start? table Start values, by name. None is needed.
 
 local function errors_of(state, problem, top)

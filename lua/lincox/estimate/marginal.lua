@@ -13,17 +13,26 @@ local STEP = 0.1 -- in the logarithm of a parameter, or in a real one itself
 local LEVEL_Z = 1.959964 -- of 95% intervals
 local INTERVAL = { "parameter", "estimate", "lower", "upper" }
 
+-- The typical and the least of the ranges that are sought, if one is about `range`.
+function marginal.ranges(sites, range)
+    local cell = grid.typical_cell(sites)
+    return 3 * math.max(range, cell), cell / 2
+end
+
+-- The search of estimate/search.lua, with a start for each parameter.
+function marginal.starting_at(spec, process)
+    return api.merge(spec, { start = api.pick(process, spec.free), model = { kind = "lgcp", gp = process } })
+end
+
 -- C's result for a problem of model/latent.lua, whose correlation range is about `range`.
 function marginal.maximize(problem, spec, sites, range)
-    local cell = grid.typical_cell(sites)
-    return core.latent.fit(problem, spec, 3 * math.max(range, cell), cell / 2)
+    return core.latent.fit(problem, spec, marginal.ranges(sites, range))
 end
 
 -- The same, from a process that is near the top.
 function marginal.refine(problem, spec, sites, process)
-    local cell, start = grid.typical_cell(sites), api.pick(process, spec.free)
-    local near = api.merge(spec, { start = start, model = { kind = "lgcp", gp = process } })
-    return core.latent.fit(problem, near, 3 * math.max(latent.range_of(process), cell), cell / 2, true)
+    local typical, least = marginal.ranges(sites, latent.range_of(process))
+    return core.latent.fit(problem, marginal.starting_at(spec, process), typical, least, true)
 end
 
 -- Those of the names whose parameters can move both ways.

@@ -3,11 +3,13 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local comparison = require "lincox.estimate.comparison"
+local cox = require "lincox.cox"
 local design = require "lincox.trend.design"
 local intensity = require "lincox.model.intensity"
 local latent = require "lincox.model.latent"
 local marginal = require "lincox.estimate.marginal"
 local report = require "lincox.internal.report"
+local search = require "lincox.estimate.search"
 local trend = require "lincox.trend.trend"
 
 local refit = {}
@@ -96,6 +98,37 @@ function refit.by_marginal_likelihood(fit, sampler, nsim)
     end
     core.runtime.progress("refitting", 1)
     return core.array.join({ core.array.join(rows) }, nsim), fit._design
+end
+
+-- From what one of those ways gives: a function of a simulation's number that makes its model, or gives nil.
+function refit.models(fit, results, refitted_design)
+    local function rho_of(row)
+        if not refitted_design then
+            return fit.settings.reweighted and fit.model.rho or row[COLUMN.rho]
+        end
+        local beta = core.array.slice(row, COLUMN.trend, #refitted_design.names)
+        if type(fit.model.rho) == "number" then
+            return math.exp(beta[1])
+        end
+        return trend.intensity({ design = refitted_design, beta = beta }, {})
+    end
+    return function(i)
+        local row, values = results:row(i), {}
+        if row[COLUMN.outcome] == OUTCOME.failed then
+            return nil
+        elseif not fit._search then
+            return cox.poisson { rho = rho_of(row) }
+        end
+        for _, name in ipairs(fit._search.names) do
+            values[name] = row[refit.columns(fit)[name]]
+        end
+        return search.model(fit._search, values, rho_of(row))
+    end
+end
+
+function refit.impossible()
+    report.fail("an MCMC fit is not repeated on simulations; its intervals are in fit.intervals, and a test with refit "
+        .. "can take the fit of estimate.laplace")
 end
 
 return refit

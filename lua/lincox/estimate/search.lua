@@ -39,6 +39,9 @@ end
 
 local function check_values(values, option, kind, family)
     local names, types = parameters_of(kind, family)
+    for _, setting in ipairs(option == "fixed" and family.settings or {}) do
+        names[#names + 1], types[setting.name] = setting.name, setting.type
+    end
     for name, value in pairs(values) do
         if not types[name] then
             report.fail("%s names '%s', which is no parameter of this model; %s", option,
@@ -99,7 +102,7 @@ end
 
 -- The model with the given values of the parameters.
 function search.model(spec, values, rho)
-    local state = { rho = rho, gp = process.new(spec.family, api.merge(values, { metric = spec.model.gp.metric })) }
+    local state = { rho = rho, gp = process.new(spec.family, api.merge(spec.model.gp, values)) }
     if kinds[spec.model.kind].has_h then
         state.h = math.tointeger(values.h)
     end

@@ -10,9 +10,17 @@ local families = {
 
 local LEAST_SIZE, MOST_SIZE = 1e-100, 1e100
 
--- Each gets the `names` of its parameters, and its `parameters` by name too.
+-- Settings choose among forms of a family, and are never estimated.
+local ALPHA = { name = "alpha", type = "count", default = 1, most = 2, why_at_most = "no smoother field is built",
+    meaning = "1, the default, or 2 for a field that has a slope." }
+local STATIONARY = { name = "stationary", type = "boolean", default = false,
+    meaning = "Divides the field by its own standard deviation, so that its variance is sigma2 everywhere." }
+
+-- Each gets the `names` of its parameters, its `parameters` by name too, and its `settings`.
 for _, family in ipairs(families.all) do
-    families.named[family.name], family.names = family, {}
+    families.named[family.name], family.names, family.settings = family, {}, {}
+    family.settings[1] = family.has_smoother and ALPHA or nil
+    family.settings[#family.settings + 1] = not family.is_isotropic and STATIONARY or nil
     for k, parameter in ipairs(family.parameters) do
         parameter.type = parameter.is_positive and "positive" or "number"
         family.names[k], family.parameters[parameter.name] = parameter.name, parameter
@@ -39,13 +47,25 @@ local function check_value(parameter, value)
     end
 end
 
--- Checks those of a family's parameters that are in `values`.
+-- Checks those of a family's parameters and settings that are in `values`.
 function families.check(family, values)
-    for _, parameter in ipairs(family.parameters) do
-        if values[parameter.name] ~= nil then
-            check_value(parameter, values[parameter.name])
+    for _, list in ipairs { family.parameters, family.settings } do
+        for _, parameter in ipairs(list) do
+            if values[parameter.name] ~= nil then
+                check_value(parameter, values[parameter.name])
+            end
         end
     end
+end
+
+-- The names of a process's parameters, and of those of its settings that are not the default.
+function families.defining(process)
+    local family = families.named[process.family]
+    local names = { table.unpack(family.names) }
+    for _, setting in ipairs(family.settings) do
+        names[#names + 1] = process[setting.name] ~= setting.default and setting.name or nil
+    end
+    return names
 end
 
 -- The parameters of a process that change with the unit of length.

@@ -31,6 +31,9 @@ function process.new(family, values)
     for _, name in ipairs(family.names) do
         state[name] = values[name]
     end
+    for _, setting in ipairs(family.settings) do
+        state[setting.name] = values[setting.name] or setting.default
+    end
     if family.is_isotropic then
         state.metric = values.metric or "resistance"
     end
@@ -77,7 +80,7 @@ function Process:covariance(t)
     return self.sigma2 * self:correlation(t)
 end
 
----Gives the variance at some places. Only Whittle-Matérn's differs from sigma2.
+---Gives the variance at some places. Only Whittle-Matérn's differs from sigma2, unless it is stationary.
 ---```lua
 ---print(lc.gp.whittle_matern { kappa = 0.02 }:variance(lc.data.chicago()))
 ---```
@@ -184,7 +187,7 @@ function Process:_distance_at(r)
 end
 
 function Process:_describe()
-    local names = { "sigma2", table.unpack(families.named[self.family].names) }
+    local names = { "sigma2", table.unpack(families.defining(self)) }
     return ("%s covariance (%s%s)"):format(self.family, format.settings(names, self),
         self.metric and ", " .. self.metric .. " metric" or "")
 end

@@ -88,6 +88,13 @@ function report.note(format, ...)
     tell("note", format, ...)
 end
 
+-- Silences warnings and notes until the result is closed.
+function report.hushed()
+    local handler = report.handler
+    report.handler = function() end
+    return setmetatable({}, { __close = function() report.handler = handler end })
+end
+
 function report.forget_repeats()
     repeats = {}
 end

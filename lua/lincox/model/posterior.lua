@@ -4,21 +4,25 @@ local api = require "lincox.internal.api"
 local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
-local latent = require "lincox.model.latent"
+local log_normal = require "lincox.model.log_normal"
 local pattern = require "lincox.network.pattern"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
+local sampled = require "lincox.model.sampled"
 local samplers = require "lincox.gp.sampler"
 local seeds = require "lincox.internal.seeds"
 
 local posterior = {}
 
----The random intensity of an LGCP, given the events. Its logarithm is taken to be Gaussian. It allows for the
----uncertainty of a fitted trend, but not for that of the covariance parameters.
+---The random intensity of an LGCP, given the events.
 ---
----`mean`, `quantile`, `exceeds` and the draws all describe that log-normal distribution. `sd` alone does not: the true
----posterior has a shorter upper tail where there are events, and `sd` allows for that. It is up to a tenth or so below
----the deviation of the draws, and nearer the truth.
+---From `estimate.mcmc` it is exact, and allows for all uncertainty. The moments are those of all draws, and
+---`quantile`, `exceeds` and the sampler use those that were kept: from 100 to 1,000, as the grid allows.
+---
+---Otherwise its logarithm is taken to be Gaussian. That allows for the uncertainty of a fitted trend, but not for that
+---of the covariance. `mean`, `quantile`, `exceeds` and the draws then all describe one log-normal distribution, and
+---`sd` alone does not: the true posterior has a shorter upper tail where there are events, and `sd` allows for that.
+---So it is below the deviation of the draws, by more the greater `log_sd` is, and nearer the truth.
 ---@class Posterior
 ---@field mean Field The mean of the intensity.
 ---@field sd Field Its standard deviation.
@@ -26,19 +30,18 @@ local posterior = {}
 ---@field log_sd Field The standard deviation of its logarithm.
 local Posterior = api.class("Posterior")
 
--- The variance of the intensity over its squared mean, if its logarithm has the variance v. It is exp(v) - 1 where
--- the prior rules, and v where the counts do and the posterior is a gamma. For one cell, the blend is right to v^2.
-local function relative_variance(v, prior)
-    local share = core.array.choose(v:_with("<", prior), v / prior, 1)
-    return v + share ^ 2 * (v:map("exp") - 1 - v)
+-- A law has the functions `above`, `log_quantile` and `log_draws`, of the parts.
+local function law_of(self)
+    return self._parts.fields and sampled or log_normal
 end
 
--- `parts` holds the `gp` and the `sites`; by site the arrays `log_mean`, `log_sd` and `weight`; the `shifts` of
--- src/latent/model.h; and the `counts` of events by segment. The `mean` and `sd` follow, unless they are given.
+-- `parts` holds the `gp`, the `sites`, by site the `log_mean` and the `log_sd`, the `counts` of events by segment, and
+-- what its law needs. The `mean` and `sd` follow, unless they are given.
 function posterior.new(parts)
-    local variance = parts.log_sd ^ 2
-    local mean = parts.mean or (parts.log_mean + variance / 2):map("exp")
-    local sd = parts.sd or mean * relative_variance(variance, parts.gp:variance(parts.sites)):map("sqrt")
+    local mean, sd = parts.mean, parts.sd
+    if not mean then
+        mean, sd = log_normal.moments(parts)
+    end
     local function named(values, name) return field.new(parts.sites, values, { name = name }) end
     return api.new(Posterior, {
         mean = named(mean, "mean intensity"),
@@ -49,15 +52,36 @@ function posterior.new(parts)
     })
 end
 
+local function counts_by_segment(X)
+    local arms = X:_arms()
+    return core.array.sum_by(arms._share, arms._places.seg, X.network.nsegments)
+end
+
 -- From a problem whose likelihood was last taken at `process`, and that may have had an `exposure` at the sites.
 function posterior.of_problem(problem, process, X, sites, exposure)
-    local found, arms = core.latent.posterior(problem), X:_arms()
+    local found = core.latent.posterior(problem)
     if exposure then
         found.mean = found.mean + exposure:map("log")
     end
     return posterior.new { gp = process, sites = sites, log_mean = found.mean, log_sd = found.variance:map("sqrt"),
-        weight = found.weight, shifts = found.shifts,
-        counts = core.array.sum_by(arms._share, arms._places.seg, X.network.nsegments) }
+        weight = found.weight, shifts = found.shifts, counts = counts_by_segment(X) }
+end
+
+-- The same, from what core.mcmc.run gives.
+function posterior.of_chains(found, process, X, sites, exposure)
+    local function sd(mean, squares) return (squares - mean ^ 2):_with("max", 0):map("sqrt") end
+    local parts = { gp = process, sites = sites, counts = counts_by_segment(X), fields = found.fields,
+        mean = found.rate, sd = sd(found.rate, found.rate_squared), log_mean = found.eta,
+        log_sd = sd(found.eta, found.eta_squared) }
+    if exposure then
+        local logs, for_each_field = exposure:map("log"), {}
+        for k = 1, #found.fields // #sites do
+            for_each_field[k] = logs
+        end
+        parts.mean, parts.sd, parts.log_mean = parts.mean * exposure, parts.sd * exposure, parts.log_mean + logs
+        parts.fields = parts.fields + core.array.join(for_each_field)
+    end
+    return posterior.new(parts)
 end
 
 local function on_sites(self, values, name)
@@ -77,12 +101,11 @@ function Posterior:exceeds(level)
     if not (levels:min() >= 0) then
         report.fail("level must be 0 or more everywhere, but falls to %s", format.number(levels:min()))
     end
-    local z = (self.log_mean.value - levels:map("log")) / self.log_sd.value
     local name = "probability"
     if type(level) == "number" then
         name = "probability above " .. format.number(level, 3)
     end
-    return on_sites(self, core.array.choose(z:_with("==", z), core.array.apply(z, "normal_cdf"), 0), name)
+    return on_sites(self, law_of(self).above(self._parts, levels:map("log")), name)
 end
 
 ---Gives a quantile of the intensity at each place. Those at 0.05 and 0.95 make pointwise 90% intervals.
@@ -96,8 +119,7 @@ function Posterior:quantile(p)
     if p == 0 or p == 1 then
         report.fail("p must be between 0 and 1, got %g", p)
     end
-    local z = core.array.apply(core.array.from { p }, "normal_quantile")[1]
-    return on_sites(self, (self.log_mean.value + z * self.log_sd.value):map("exp"),
+    return on_sites(self, law_of(self).log_quantile(self._parts, p):map("exp"),
         ("%g%% quantile of intensity"):format(100 * p))
 end
 
@@ -110,22 +132,11 @@ end
 ---@param options? SeedOptions
 ---@return Sampler
 function Posterior:sampler(options)
-    local process, sites, weight, shifts = self._parts.gp, self._parts.sites, self._parts.weight, self._parts.shifts
-    local n, net, seed = #sites, sites.network, seeds.take(options.seed)
-    local problem = latent.open(sites:take {}, sites, process, {}, {})
-    core.latent.condition(problem, process, weight)
-    local is_sparse = latent.algebra(net, process, {}) == "sparse"
-    local prior, method = core.gp.sampler(net._handle, sites._places, process,
-        { method = is_sparse and "auto" or "dense" })
-    local nshifts, provenance = #shifts // n, samplers.provenance(method, seed)
-    -- A draw from the prior, less what data like ours would reveal of it, has the posterior's covariance.
+    local sites, seed = self._parts.sites, seeds.take(options.seed)
+    local log_draw, method = law_of(self).log_draws(self._parts, seed)
+    local provenance = samplers.provenance(method, seed)
     local function draw(i)
-        local y, noise = core.gp.draw(prior, seed, i), core.array.random("normal", seed, i, n + nshifts)
-        y = y - core.latent.solve(problem, weight * y + weight:map("sqrt") * core.array.slice(noise, 1, n))
-        if nshifts > 0 then
-            y = y + core.array.product(core.array.slice(noise, n + 1, nshifts), shifts, nshifts)
-        end
-        return field.new(sites, (self.log_mean.value + y):map("exp"), api.merge(provenance, { name = "intensity" }))
+        return field.new(sites, log_draw(i):map("exp"), api.merge(provenance, { name = "intensity" }))
     end
     return samplers.new(api.merge(provenance, { grid = sites, _draw = draw, _of = self }))
 end

@@ -1,8 +1,10 @@
--- Panels of the tables that check a risk fit: cumulative residuals, and held-out scores.
+-- Panels of the tables that check a fit: cumulative residuals, held-out scores, and the traces of Markov chains.
 local core = require "lincox.core"
 local palette = require "lincox.plot.palette"
 
 local checks = {}
+
+local MOST_TRACES = 12
 
 local join, from = core.array.join, core.array.from
 
@@ -39,6 +41,21 @@ function checks.scores(scores)
     end
     logs.xlim = { low - 0.05 * (high - low), high + 0.05 * (high - low) }
     return { logs, hits }
+end
+
+function checks.traces(draws)
+    local chain, panels = draws:column("chain"), {}
+    for k = 2, math.min(#draws.columns, MOST_TRACES + 1) do
+        local values = draws._frame.columns[draws.columns[k]]
+        local panel = { xlabel = "draw", ylabel = draws.columns[k] }
+        for c = chain:min(), chain:max() do
+            local y = values:take(chain:_with("==", c):_which())
+            panel[#panel + 1] = #y > 0 and { x = core.array.range(1, #y, #y), y = y, size = 0.5,
+                colour = palette.distinct(math.tointeger(c)) } or nil
+        end
+        table.insert(panels, panel)
+    end
+    return panels
 end
 
 return checks

@@ -1,5 +1,6 @@
 -- The saved forms of models, and of what is estimated; see store/schema.lua.
 local api = require "lincox.internal.api"
+local chains = require "lincox.estimate.chains"
 local cox = require "lincox.cox"
 local curve = require "lincox.summary.curve"
 local families = require "lincox.gp.families"
@@ -23,7 +24,7 @@ local Process = {}
 
 function Process.save(process)
     return { family = process.family, sigma2 = process.sigma2, metric = process.metric,
-        parameters = pick(process, families.named[process.family].names) }
+        parameters = pick(process, families.defining(process)) }
 end
 
 function Process.restore(saved)
@@ -92,6 +93,7 @@ end
 
 ---@class SavedTest
 ---@field p fraction
+---@field plain_p? fraction
 ---@field rejected boolean
 ---@field r Array
 ---@field observed Array
@@ -109,7 +111,8 @@ end
 ---@field layout SavedTestPart[] The functions in the arrays.
 local Test = {}
 
-local TEST_FACTS = { "p", "rejected", "r", "observed", "lower", "upper", "central", "nsim", "undefined", "alpha",
+local TEST_FACTS = { "p", "plain_p", "rejected", "r", "observed", "lower", "upper", "central", "nsim", "undefined",
+    "alpha",
     "alternative", "seed", "metric", "unit" }
 
 function Test.save(test)
@@ -125,10 +128,11 @@ end
 ---@field sites Pattern
 ---@field log_mean Array
 ---@field log_sd Array
----@field mean? Array Only if it came from version 1.
+---@field mean? Array If it came from Markov chains, or from version 1.
 ---@field sd? Array Likewise.
----@field weight Array The precision that the events add at each site.
----@field shifts Array For each term of a fitted trend, by site, one independent share of its uncertainty.
+---@field fields? Array From Markov chains: the draws of the log intensity that were kept, one after another.
+---@field weight? Array Otherwise: the precision that the events add at each site.
+---@field shifts? Array And for each term of a fitted trend, by site, one independent share of its uncertainty.
 ---@field counts Array The events on each segment.
 local Posterior = { restore = posterior.new }
 
@@ -163,6 +167,8 @@ end
 ---@field parameter_se? table
 ---@field intervals? table[] The rows of that name.
 ---@field design? table
+---@field chains? Array For MCMC, the columns of its draws, one after another.
+---@field chain_columns? string[] Their names.
 local Fit = {}
 
 local FIT_FACTS = { "method", "model", "parameters", "objective", "converged", "at_bound", "warnings", "settings",
@@ -171,13 +177,16 @@ local FIT_FACTS = { "method", "model", "parameters", "objective", "converged", "
 function Fit.save(f)
     return api.merge(pick(f, FIT_FACTS), { network = f._network, search = f._search and f._search.asked,
         coefficients = f._beta, covariance = f._covariance, parameter_se = f._se, design = f._design,
-        intervals = f.intervals and marginal.as_list(f.intervals) })
+        intervals = f.intervals and marginal.as_list(f.intervals) }, f.draws and chains.saved(f.draws) or {})
 end
 
 function Fit.restore(saved)
     local state = api.merge(pick(saved, FIT_FACTS), { _network = saved.network, _beta = saved.coefficients,
         _covariance = saved.covariance, _se = saved.parameter_se, _design = saved.design })
     state.intervals = saved.intervals and marginal.as_rows(saved.intervals)
+    if saved.chains then
+        state = api.merge(state, chains.of_columns(saved.chain_columns, saved.chains))
+    end
     if saved.search then
         local model = saved.model
         state._search = search.spec(api.merge(saved.search, { model = model.kind, covariance = model.gp.family }),

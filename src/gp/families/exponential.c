@@ -8,7 +8,7 @@ static double mix(const double *p, Rng *rng)
 
 /* It differs from Whittle-Matern at dead ends and junctions alone, by the leak of 2 - degree that
  * keeps its variance constant. */
-static void precision(const double *p, double sigma2, SparseMatrix *q)
+static Status precision(Context *cx, const double *p, double sigma2, SparseMatrix *q)
 {
     vector_fill(q->by_node, q->n, 2);
     for (Index k = 0; k < q->nlinks; k++) {
@@ -18,6 +18,7 @@ static void precision(const double *p, double sigma2, SparseMatrix *q)
     for (Index v = 0; v < q->n; v++)
         q->by_node[v] *= 1 / (2 * sigma2);
     rate_add_links(p[0], sigma2, q);
+    return STATUS_OK;
 }
 
 const Family FAMILY_EXPONENTIAL = {
