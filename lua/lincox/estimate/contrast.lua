@@ -16,8 +16,7 @@ local estimate = api.functions("estimate")
 ---@field match_smoothing? boolean Smooths the model's pair correlation just as the estimate was, which
 ---  removes the kernel's bias. By default true; the paper's method is false.
 ---@field shrink? boolean Pulls the correlation range towards a third of rmax, by a penalty on cluster scale (Baddeley
----  and
----  others, 2022). It steadies fits to weak clustering, and biases them if the range is far from that.
+---  and others, 2022). It steadies fits to weak clustering, and biases them if the range is far from that.
 ---@field summary? "pcf"|"k" For a pattern, what to match; by default "pcf".
 ---@field bandwidth? positive|"all_pairs" For a pattern. By default a hundredth of rmax, or more where
 ---  pairs are scarce.

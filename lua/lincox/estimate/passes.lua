@@ -93,7 +93,7 @@ local function refine(X, spec, pass, options)
     for _ = 1, MOST_REFINEMENTS do
         local process, sites = pass.state.model.gp, pass.design.sites
         if not keeps_grid and process.sigma2 > NO_FIELD then
-            local wanted = latent.sites(X.network, process, latent.range_of(process), latent.fine(process), options)
+            local wanted = latent.sites(X.network, process, latent.range_of(process), latent.fine(process, #X), options)
             sites = #wanted > #sites and wanted or sites
         end
         if is_calibrated and #sites < MUCH_FINER * #pass.design.sites then

@@ -14,9 +14,11 @@ local latent = {
 -- that is the greater of `sparse` and `per_segment`; with dense, `dense` on top of one for each segment.
 latent.ROUGH = { cells = 5, sparse = 20000, per_segment = 4, dense = latent.DENSE_SITES }
 
--- The variance within a cell is lost to the fit, so a field with more of it needs more cells.
-function latent.fine(process)
-    return { cells = math.max(6, math.min(4 * process.sigma2, 16)), sparse = 1.5e6, per_segment = 4, dense = 1500 }
+-- The variance within a cell is lost to the fit, so a field with more of it needs more cells. A range that would take
+-- hundreds of them for each event is one that the events cannot show.
+function latent.fine(process, nevents)
+    return { cells = math.max(6, math.min(4 * process.sigma2, 16)), per_segment = 4, dense = 1500,
+        sparse = math.max(latent.ROUGH.sparse, math.min(300 * nevents, 1.5e6)) }
 end
 
 function latent.range_of(process)
