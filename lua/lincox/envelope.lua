@@ -33,7 +33,7 @@ local TWO_STAGE_SIMULATIONS = 99
 ---@field intensity? intensity|boolean What all patterns are reweighted by. By default the model's rho if it
 ---  varies; false for nothing.
 ---@field refit? boolean Makes it the two-stage test, whose level holds for a model that was fitted to these events. It
----  needs the fit, repeats that nsim times, and tests each refit, so nsim is by default 99.
+---  needs the fit (not one by MCMC), repeats that nsim times, and tests each refit, so nsim is by default 99.
 
 local function split_summaries(option)
     local all, built_in, seen = type(option) == "table" and option or { option }, {}, {}
@@ -122,10 +122,16 @@ local function null_of(X, model, options)
     return { seed = sampler.seed, simulator = sampler._handle, draw = sampler._draw, data = X, points = X, rho = rho }
 end
 
-local function plain_p(X, model, options)
+-- What the two-stage test compares: the plain p-value, and what decides between equal ones.
+local function plain_result(curves, layout, state, options)
+    return { p = rank.test(curves, layout, options, state).p, deviation = rank.deviation(curves) }
+end
+
+local function plain_test(X, model, options)
     local null = null_of(X, model, options)
     local _ <close> = null.simulator
-    return run(null, options).p
+    local curves, layout, state = simulate(null, options)
+    return plain_result(curves, layout, state, options)
 end
 
 -- The envelope is the plain test's at the adjusted level, so the data leave it just when the test rejects.
@@ -133,8 +139,9 @@ local function run_two_stages(X, fit, options)
     X.network:_require_same(fit._network, "the fit")
     options.nsim, options.seed = options.nsim or TWO_STAGE_SIMULATIONS, seeds.take(options.seed)
     local curves, layout, state = simulate(null_of(X, fit.model, options), options)
-    state.plain_p = rank.test(curves, layout, options, state).p
-    local adjusted = two_stage.adjust(state.plain_p, fit, X.network, options, plain_p)
+    local own = plain_result(curves, layout, state, options)
+    local adjusted = two_stage.adjust(own, fit, X.network, options, plain_test)
+    state.plain_p = own.p
     return rank.test(curves, layout, api.merge(options, { alpha = adjusted.plain_alpha }), state,
         { p = adjusted.p, alpha = options.alpha })
 end

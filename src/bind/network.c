@@ -176,25 +176,26 @@ static int identify(lua_State *L)
     return 1;
 }
 
-/* arms(network, places) -> { seg, tp, event }: each place on each of its arms, by rank */
+/* arms(network, places, reach) -> { seg, tp, event }: each place on each of its arms, by rank */
 static int arms(lua_State *L)
 {
     const Network *net = network_check(L, 1);
     Arena *scratch = bind_scratch(L);
     Places places = places_check(L, scratch, net, 2);
+    const double reach = luaL_checknumber(L, 3);
     size_t n = 0;
     Index most = 1;
     for (Index i = 0; i < places.n; i++) {
-        n += arms_count(net, places.at[i]);
-        most = MAX(most, arms_count(net, places.at[i]));
+        n += arms_count(net, places.at[i], reach);
+        most = MAX(most, arms_count(net, places.at[i], reach));
     }
     Arm *own = BIND_NEW(L, scratch, Arm, most);
     lua_newtable(L);
     double *seg = set_array(L, "seg", n), *tp = set_array(L, "tp", n);
     double *event = set_array(L, "event", n);
     for (Index i = 0; i < places.n; i++) {
-        arms_list(net, places.at[i], own);
-        for (Index k = 0; k < arms_count(net, places.at[i]); k++) {
+        arms_list(net, places.at[i], reach, own);
+        for (Index k = 0; k < arms_count(net, places.at[i], reach); k++) {
             *seg++ = own[k].place.segment + 1;
             *tp++ = own[k].place.tp;
             *event++ = i + 1;

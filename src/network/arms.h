@@ -5,11 +5,8 @@
 
 #include "network/network.h"
 
-static inline Index arms_count(const Network *net, Place place)
-{
-    const Index vertex = network_vertex_at(net, place);
-    return vertex == NONE ? 1 : graph_degree(&net->graph, vertex);
-}
+/* A place counts as on a vertex if it is within `reach` of it. */
+Index arms_count(const Network *net, Place place, double reach);
 
 typedef struct Arm {
     Place place;
@@ -17,7 +14,7 @@ typedef struct Arm {
 } Arm;
 
 /* Writes the same place as one of each arm, by rank. */
-void arms_list(const Network *net, Place place, Arm *out);
+void arms_list(const Network *net, Place place, double reach, Arm *out);
 
-/* The first of those. */
+/* The first of those, with no reach. */
 Place arms_first(const Network *net, Place place);

@@ -33,6 +33,22 @@ describe("Markov chains", function()
         end)
     end
 
+    it("give the range's prior where the events say nothing of it", function()
+        local _, fit = T.told(lc.estimate.mcmc, X,
+            { fixed = { sigma2 = 1e-9 }, grid = { spacing = 1, centred = true }, draws = 10000, seed = 1 })
+        local function below(range) return #fit.draws:where(function(row) return row.s > 1 / range end) end
+        local function prior(range) return 0.05 ^ (1 / math.sqrt(range)) - 0.05 ^ math.sqrt(2) end
+        T.close(below(10) / below(1000), prior(10) / prior(1000), 0, 2 / math.sqrt(fit.ess.s))
+    end)
+
+    it("give a rate ratio the quantiles of its draws", function()
+        local _, fit = T.told(lc.estimate.mcmc, X, { covariates = { east = function(p) return p.x > 1 end },
+            fixed = { sigma2 = 0.01, s = 1 }, grid = { spacing = 1, centred = true }, seed = 1 })
+        local ratios = fit.draws:column("east"):map("exp")
+        T.close({ fit.rate_ratios[1].lower, fit.rate_ratios[1].upper },
+            { ratios:quantile(0.025), ratios:quantile(0.975) }, 1e-3)
+    end)
+
     local fit = lc.estimate.mcmc(T.dendrite, { degree = 1, seed = 1 })
 
     it("mix on a neuron, and agree with the Laplace fit", function()

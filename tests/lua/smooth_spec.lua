@@ -122,8 +122,10 @@ describe("a Whittle-Matern field with alpha = 2", function()
     end)
 
     it("names what it cannot do", function()
-        T.fails("alpha must be at most 2", lc.gp.whittle_matern, { kappa = 1, alpha = 3 })
-        T.fails("no parameter of this model", lc.estimate.laplace, T.dendrite, { fixed = { alpha = 2 } })
+        T.fails("alpha must be 1 or 2", lc.gp.whittle_matern, { kappa = 1, alpha = 3 })
+        T.fails("whittle_matern has it", lc.estimate.laplace, T.dendrite, { fixed = { alpha = 2 } })
+        T.fails("the range can be at most", lc.estimate.laplace, T.chicago,
+            { covariance = "whittle_matern", fixed = { alpha = 2, kappa = 1e-9 } })
         local process = lc.gp.whittle_matern { kappa = 1e-9, alpha = 2 }
         T.fails("the range can be at most", process.variance, process, T.chicago)
     end)

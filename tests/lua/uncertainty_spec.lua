@@ -56,6 +56,21 @@ describe("the corrected likelihood", function()
         T.contains(T.told(lc.estimate.laplace, X, { grid = { spacing = 1.5, centred = true } }), "follows the grid")
     end)
 
+    it("is at its greatest in the intercept, with the skew term's pull", function()
+        local X = lc.cox.lgcp { rho = 0.1, gp = lc.gp.exponential { s = 1, sigma2 = 3 } }
+            :simulate(T.path(4000), { seed = 1, grid = { spacing = 0.1 } })
+        local sites = X.network:grid { spacing = 0.2, centred = true }
+        local fit = lc.estimate.laplace(X, { grid = sites, fixed = { sigma2 = 3, s = 1 } })
+        local function at(intercept)
+            local problem <close> = require "lincox.model.latent".open(X, sites, fit.model.gp,
+                { offset = sites.cell * 0 + intercept }, { approximation = "corrected" })
+            return require "lincox.core".latent.likelihood(problem, fit.model.gp).loglik
+        end
+        local intercept, error = fit.coefficients[1], fit.se[1]
+        T.close(fit.loglik, at(intercept), 0, 0.05)
+        T.close(at(intercept + error), at(intercept - error), 0, 0.2)
+    end)
+
     it("says so when its model expects far more events than there are", function()
         T.contains(T.told(lc.estimate.laplace, T.dendrite, { fixed = { sigma2 = 9, s = 0.001 } }),
             "events where there are 566")
@@ -124,6 +139,14 @@ describe("the deviation of a posterior", function()
     end)
 end)
 
+describe("the draws of a posterior", function()
+    it("have the uncertainty of the trend, where that is all there is", function()
+        local fit = lc.estimate.laplace(T.dendrite, { fixed = { sigma2 = 1e-9, s = 0.1 } })
+        local sampler = fit.posterior:sampler { seed = 1 }
+        T.unbiased(T.list(1000, function(i) return (sampler:draw(i):integral() - #T.dendrite) ^ 2 end), #T.dendrite)
+    end)
+end)
+
 describe("a bootstrap interval", function()
     it("has the quantiles of the Poisson distribution at its level", function()
         local fit = lc.estimate.poisson(T.chicago)
@@ -183,6 +206,15 @@ describe("the two-stage test", function()
             rejected = rejected + (test.rejected and 1 or 0)
         end
         assert.is_true(rejected > 5 and rejected < 30)
+    end)
+
+    it("does not leave it to chance when a refit ties with data that are far more extreme", function()
+        local X = lc.cox.lgcp { rho = 1, gp = lc.gp.exponential { s = 0.1, sigma2 = 3 } }:simulate(line, { seed = 1 })
+        for seed = 1, 10 do
+            local test = lc.envelope.test(X, lc.estimate.poisson(X),
+                { refit = true, summary = "k", r = { 1, 2, 3 }, nsim = 19, seed = seed })
+            assert.same({ 0.05, 0.05 }, { test.plain_p, test.p })
+        end
     end)
 
     it("repeats every kind of fit, reproducibly, and is saved", function()

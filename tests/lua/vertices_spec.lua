@@ -69,6 +69,12 @@ describe("an event on a junction", function()
         assert.same({ 2, 0 }, { X[1].seg, X[1].tp })
     end)
 
+    it("may have been left a few centimetres off by rounding", function()
+        local net = lc.network.new { vertices = { { 0, 0 }, { 100, 0 }, { 100, 50 } }, unit = "m",
+            edges = { { 1, 2, class = "main" }, { 2, 3, class = "side" } } }
+        assert.equal(1, #net:points { x = { 99.97, 99.5 }, y = { 0, 0 } }:on(net:where { class = "side" }))
+    end)
+
     it("costs little at a hub with thousands of arms", function()
         local vertices = T.list(3001, function(i) return i == 1 and { 0, 0 } or { i, 3000 } end)
         local hub = lc.network.new { vertices = vertices, edges = T.list(3000, function(i) return { 1, i + 1 } end) }

@@ -72,6 +72,17 @@ function rank.test(curves, layout, options, state, verdict)
         alternative = options.alternative or "two_sided" }), layout)
 end
 
+-- The mean square of the data's curves, in standard deviations of all the curves at each distance.
+function rank.deviation(curves)
+    local function defined(x) return core.array.choose(x:_finite(), x, 0) end
+    local observed, sum, squares = curves:row(1), 0, 0
+    for i = 2, curves.nrows do
+        local gap = defined(curves:row(i) - observed)
+        sum, squares = sum + gap, squares + gap ^ 2
+    end
+    return defined(sum ^ 2 / (curves.nrows * squares - sum ^ 2)):mean()
+end
+
 -- 1 where a part's observed curve lies outside its envelope.
 function rank.outside(part)
     return part.observed:_with("<", part.lower) + part.upper:_with("<", part.observed)

@@ -6,6 +6,7 @@ local ties = require "lincox.network.ties"
 
 local doubts = {}
 
+local FEW_EVENTS = 15
 local LEAST_CELLS = 3 -- to a range
 local WIDEST_RATIO = 2 -- between the fitted count and the observed
 local NOTABLE_VARIANCE, MOST_VARIANCE = 0.05, 5
@@ -19,10 +20,11 @@ local function coarse_grid(process, sites, is_given)
     end
 end
 
-local function wrong_count(expected, n)
+local function wrong_count(process, expected, n)
     if not (expected < WIDEST_RATIO * n and n < WIDEST_RATIO * expected) then
         return ("the fitted model expects %s events where there are %s, so its trend and its simulations cannot be "
-            .. "trusted; estimate.risk suits such data better"):format(format.number(expected, 3), format.number(n))
+            .. "trusted; try %sestimate.risk"):format(format.number(expected, 3), format.number(n),
+            process.is_isotropic and 'covariance = "whittle_matern", covariates or ' or "covariates or ")
     end
 end
 
@@ -35,9 +37,12 @@ function doubts.add(state, X, sites, expected, options)
                 .. "covariate's; rename it"):format(term, term, k))
         end
     end
+    if #X < FEW_EVENTS and state._search.free[1] then
+        add(("%s say next to nothing of the covariance"):format(format.count(#X, "event")))
+    end
     add(ties.objection(X))
     add(coarse_grid(state.model.gp, sites, options.grid))
-    add(wrong_count(expected, #X))
+    add(wrong_count(state.model.gp, expected, #X))
 end
 
 -- What to say if the posterior is wider than any for which the approximations were checked.

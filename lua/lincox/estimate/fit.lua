@@ -67,6 +67,18 @@ local function term_errors(self)
     return trend.by_term(self.terms, trend.diagonal(self._covariance):map("sqrt"))
 end
 
+-- The coefficients are the last columns of any draws.
+local function term_bounds(self)
+    if not self.draws then
+        return ratios.normal_bounds(self.coefficients, term_errors(self), RATIO_LEVEL)
+    end
+    return function(k)
+        local names = self.draws.columns
+        local draws = self.draws._frame.columns[names[#names - #self.terms + k]]
+        return draws:quantile((1 - RATIO_LEVEL) / 2), draws:quantile((1 + RATIO_LEVEL) / 2)
+    end
+end
+
 function Fit._lazy.se(self)
     if self._beta then
         return api.merge(term_errors(self), self._se or {})
@@ -76,7 +88,7 @@ end
 function Fit._lazy.rate_ratios(self)
     local fitted = trend.of_poisson_fit(self.intensity or self.model.rho)
     local d = self._design or (fitted and fitted.design)
-    return d and ratios.of(d, self.coefficients, term_errors(self), RATIO_LEVEL)
+    return d and ratios.of(d, self.coefficients, term_bounds(self))
 end
 
 function Fit._lazy.covariance(self)
@@ -120,11 +132,15 @@ function Fit:_refitted(sampler, nsim)
     return refit.models(self, METHODS[self.method].refit(self, sampler, nsim))
 end
 
+local function describe_interval(lower, upper)
+    return ("%s to %s"):format(format.number(lower, 3), format.number(upper, 3))
+end
+
 local function describe_terms(self)
-    local is_sandwich = self.model.gp and not self._se
-    local rows = { { "term", "estimate", is_sandwich and "se with clustering" or "se" } }
+    local is_sandwich, bounds = self.model.gp and not self._se, self.intervals and term_bounds(self)
+    local rows = { { "term", "estimate", is_sandwich and "se with clustering" or "se", bounds and "95% interval" } }
     for k, term in ipairs(self.terms) do
-        table.insert(rows, { term, self.coefficients[k], self.se[k] })
+        table.insert(rows, { term, self.coefficients[k], self.se[k], bounds and describe_interval(bounds(k)) })
     end
     if self._se and not self.intervals then
         for _, name in ipairs(self._search.free) do
@@ -132,9 +148,8 @@ local function describe_terms(self)
         end
     end
     for _, line in ipairs(self.intervals or {}) do
-        rows[1][4] = "95% interval"
         table.insert(rows, { line.parameter, line.estimate, self._se[line.parameter] or "-",
-            ("%s to %s"):format(format.number(line.lower, 3), format.number(line.upper, 3)) })
+            describe_interval(line.lower, line.upper) })
     end
     return format.indent(format.columns(rows))
 end

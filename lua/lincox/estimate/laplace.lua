@@ -14,6 +14,8 @@ local estimate = api.functions("estimate")
 
 ---@class LaplaceOptions: TrendOptions, PosteriorOptions
 ---@field model? "lgcp" The only one.
+---@field grid? grid The cells in which events are counted. By default they are centred, and refined until a correlation
+---  range has from 6 to 16, as sigma2 asks.
 ---@field covariance? family By default "exponential". It is sparse on a forest, as "whittle_matern" is anywhere;
 ---  the rest are dense, and limited to 4,000 sites.
 ---@field metric? metric By default "resistance".

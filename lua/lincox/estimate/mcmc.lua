@@ -24,6 +24,7 @@ local SLOW = { sparse = 5e7, dense = 5e5 } -- sites times sweeps, which take abo
 ---@class McmcOptions: TrendOptions, PosteriorOptions, SeedOptions
 ---@field covariance? family By default "exponential" on a forest, and "whittle_matern" where there are loops. Those are
 ---  sparse, and the rest are dense and far slower.
+---@field grid? grid As for `estimate.laplace`.
 ---@field metric? metric By default "resistance".
 ---@field fixed? table As for `estimate.laplace`.
 ---@field chains? count By default 4. They run on all cores.
@@ -133,7 +134,7 @@ end
 ---Samples the exact posterior of an LGCP's field, trend and covariance. The fit has the posterior medians, deviations
 ---and 95% intervals, the `draws` with their `rhat` and `ess`, and a `posterior` for maps. It warns if the chains have
 ---not mixed. The priors are weak: flat for the trend, and penalized-complexity ones that give sigma above 3, and a
----range below one cell of the grid, a probability of 0.05 each. The grid is that of `estimate.laplace`.
+---range below one cell of the grid, a probability of 0.05 each.
 ---```lua
 ---local fit = lc.estimate.mcmc(lc.data.dendrite(), { seed = 1, draws = 200 })
 ---print(fit, fit.rhat.sigma2)

@@ -81,7 +81,7 @@ function estimate.risk(X, options)
         posterior = api.pick(found, { "count", "exposure", "log_rate", "variance", "shapes", "sigma2", "range" }),
         severity = weights and severity.estimate(part, weights, found.group) }
     parts.trend, parts.coefficients = calibrated(found, d)
-    parts.rate_ratios = ratios.of(d, parts.coefficients, parts.se, level)
+    parts.rate_ratios = ratios.of(d, parts.coefficients, ratios.normal_bounds(parts.coefficients, parts.se, level))
     if not P.settings.name then
         parts.names = addresses.by_part(X, part, #P)
     end

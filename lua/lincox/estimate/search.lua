@@ -45,7 +45,7 @@ local function check_values(values, option, kind, family)
     for name, value in pairs(values) do
         if not types[name] then
             report.fail("%s names '%s', which is no parameter of this model; %s", option,
-                tostring(name), report.suggest(name, names))
+                tostring(name), families.with_setting(name) or report.suggest(name, names))
         end
         contract.check(value, types[name], option .. "." .. name)
     end

@@ -11,7 +11,7 @@ local families = {
 local LEAST_SIZE, MOST_SIZE = 1e-100, 1e100
 
 -- Settings choose among forms of a family, and are never estimated.
-local ALPHA = { name = "alpha", type = "count", default = 1, most = 2, why_at_most = "no smoother field is built",
+local ALPHA = { name = "alpha", type = "number", default = 1, choices = { 1, 2 },
     meaning = "1, the default, or 2 for a field that has a slope." }
 local STATIONARY = { name = "stationary", type = "boolean", default = false,
     meaning = "Divides the field by its own standard deviation, so that its variance is sigma2 everywhere." }
@@ -39,7 +39,9 @@ end
 
 local function check_value(parameter, value)
     contract.check(value, parameter.type, parameter.name)
-    if parameter.most and math.abs(value) > parameter.most then
+    if parameter.choices and value ~= parameter.choices[1] and value ~= parameter.choices[2] then
+        report.fail("%s must be %s, got %g", parameter.name, table.concat(parameter.choices, " or "), value)
+    elseif parameter.most and math.abs(value) > parameter.most then
         report.fail("%s must be at most %g%s, got %g: %s", parameter.name, parameter.most,
             value < 0 and " in size" or "", value, parameter.why_at_most)
     elseif parameter.is_positive and not (value >= LEAST_SIZE and value <= MOST_SIZE) then
@@ -53,6 +55,17 @@ function families.check(family, values)
         for _, parameter in ipairs(list) do
             if values[parameter.name] ~= nil then
                 check_value(parameter, values[parameter.name])
+            end
+        end
+    end
+end
+
+-- Says which family has a setting of this name, if any does.
+function families.with_setting(name)
+    for _, family in ipairs(families.all) do
+        for _, setting in ipairs(family.settings) do
+            if setting.name == name then
+                return ("the covariance %s has it"):format(family.name)
             end
         end
     end

@@ -8,6 +8,7 @@
 local core = require "lincox.core"
 local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
+local ties = require "lincox.network.ties"
 
 local numbering = {}
 
@@ -24,7 +25,7 @@ end
 
 -- The same from a network to a part of it, where a place on a vertex survives on any of its arms.
 local function follow_arms(origin, seg, tp)
-    local arms = core.network.arms(origin.parent._handle, { seg = seg:_with("max", 1), tp = tp })
+    local arms = ties.arms(origin.parent, { seg = seg:_with("max", 1), tp = choose(seg, tp, 0.5) })
     local new_seg, new_tp = numbering.follow(origin.fates, arms.seg, arms.tp)
     local is_own = arms.seg:_with("==", seg:take(arms.event))
     local first = core.array.best_by(new_seg:_with("min", 1) * (1 + is_own), arms.event, #seg)

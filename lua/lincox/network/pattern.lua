@@ -17,9 +17,9 @@ local pattern = {
 ---Points on a network. `#X` is their number, and `X[i]` a table with the point's `seg`, `tp`, `x`,
 ---`y` (and `z`) and its marks, through which its segment's attributes can be read too.
 ---
----A point on a vertex belongs to all the segments that meet there, in subsets, counts and fits. Where it must have one,
----as in `seg`, that is the one that it was given with, or if it was snapped, the one whose far end has the least x,
----and then y.
+---A point on a vertex belongs to all the segments that meet there, in subsets, counts and fits. So do those within a
+---tenth of a metre of one, if they are a tenth of the points or more. Where a point must have one segment, as in `seg`,
+---that is the one it was given with; or if it was snapped onto the vertex, that whose far end has the least x and y.
 ---@class Pattern
 ---@field network Network The network it is on.
 ---@field seg Array The segment of each point, by its number in the network's source.
@@ -77,7 +77,7 @@ function Pattern:_arms(is_open)
         return pattern.new(self.network, places, { _marks = frame.take(self._marks, event), _event = event,
             _share = 1 / core.array.sum_by(1, event, #self):take(event) })
     end
-    local all = core.network.arms(self.network._handle, self._places)
+    local all = ties.arms(self.network, self._places)
     local arms = shared(all, all.event)
     if is_open then
         local kept = is_open(arms):_which()
@@ -186,8 +186,8 @@ end
 function Pattern:_weights(option)
     local weights = option
     if type(option) == "string" then
-        weights = frame.get(self._marks, option, "mark")
-        if not frame.is_numeric(weights) then
+        weights = frame.as_numbers(frame.get(self._marks, option, "mark"))
+        if not weights then
             report.fail("weights must be one number for each event, and mark '%s' is text; derive numbers from it with "
                 .. "X:with, by tonumber or a table", option)
         end
@@ -234,14 +234,15 @@ function Pattern:on(net)
     return pattern.new(net, { seg = seg:take(kept), tp = tp:take(kept) }, { _marks = frame.take(self._marks, kept) })
 end
 
----Clips the network to a box, and keeps the events on what is left.
+---Clips the network to a box or to polygons, and keeps the events on what is left.
 ---```lua
 ---print(lc.data.chicago():clip { 0, 900, 500, 1300 })
 ---```
----@param box numbers As for `Network:clip`.
+---@param box path|numbers As for `Network:clip`.
+---@param options? ClipOptions
 ---@return Pattern
-function Pattern:clip(box)
-    return self:on(self.network:clip(box))
+function Pattern:clip(box, options)
+    return self:on(self.network:clip(box, options))
 end
 
 ---Keeps the network's longest component, and the events on it.

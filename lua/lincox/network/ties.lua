@@ -10,6 +10,7 @@ local ties = {}
 -- Shares of the events. By chance, a tenth of them can lie next to a junction where blocks are short.
 local NOTABLY_STACKED, SPOILING, NOTABLY_ON_JUNCTIONS = 0.01, 0.1, 0.25
 local ON_JUNCTION = { metres = 1, of_mean_segment = 0.001 } -- how near, with a unit and without
+local ROUNDING, GEOCODED = 0.1, 0.1 -- in metres, as six decimals of a degree leave it; and a share of the events
 
 local function identify(X)
     return core.network.identify(X.network._handle, X._places)
@@ -62,6 +63,17 @@ local function on_junctions(X)
         { seg = vertices.seg:take(junctions), tp = vertices.tp:take(junctions) }, X._places,
         { metric = "geodesic", radius = radius })
     return #distance:_with("<=", radius):_which()
+end
+
+-- Each place on each of its arms, as core.network.arms gives them. Where many lie within rounding of a vertex, they
+-- were geocoded to it, and are taken to be on it.
+function ties.arms(net, places)
+    local near = core.network.arms(net._handle, places, ROUNDING / (units.metres(net) or math.huge))
+    local n = #places.seg
+    if #(core.array.sum_by(1, near.event, n) - 1):_which() >= GEOCODED * n then
+        return near
+    end
+    return core.network.arms(net._handle, places, 0)
 end
 
 -- The entries of a PlacingReport.

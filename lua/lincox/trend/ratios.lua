@@ -29,15 +29,21 @@ local function comparison(d, k)
     return step, format.number(math.tointeger(step) or step) .. " less"
 end
 
--- A row for each term that comes from a covariate; nil if there is none.
-function ratios.of(d, coefficients, se, level)
-    local z, list = core.array.apply(core.array.from { (1 + level) / 2 }, "normal_quantile")[1], {}
+-- A function of k that gives the ends of coefficient k's interval, if that is normal.
+function ratios.normal_bounds(coefficients, se, level)
+    local z = core.array.apply(core.array.from { (1 + level) / 2 }, "normal_quantile")[1]
+    return function(k) return coefficients[k] - z * se[k], coefficients[k] + z * se[k] end
+end
+
+-- A row for each term that comes from a covariate; nil if there is none. `bounds` is a function like that.
+function ratios.of(d, coefficients, bounds)
+    local list = {}
     for k, name in ipairs(d.names) do
         if d.covariates[k] and not d.covariates[k].is_monomial then
             local step, against = comparison(d, k)
+            local lower, upper = bounds(k)
             table.insert(list, { term = name, ratio = math.exp(step * coefficients[k]), against = against,
-                lower = math.exp(step * (coefficients[k] - z * se[k])),
-                upper = math.exp(step * (coefficients[k] + z * se[k])) })
+                lower = math.exp(step * lower), upper = math.exp(step * upper) })
         end
     end
     if list[1] then
