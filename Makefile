@@ -11,33 +11,38 @@ PKG_CONFIG ?= pkg-config
 VERSION := $(shell sed -n 's/.*LINCOX_VERSION "\(.*\)"/\1/p' src/host/lincox.h)
 
 found = $(shell $(PKG_CONFIG) --exists $(1) && echo yes)
+# The first of some names that pkg-config knows; systems differ in them.
+known = $(firstword $(foreach name,$(1),$(if $(call found,$(name)),$(name))))
 # Other people's headers are system headers, so that the warnings are ours alone.
-includes = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1)))
+includes = $(foreach name,$(1),$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(name))))
 
 WITH_CAIRO ?= $(call found,cairo)
 WITH_GDAL ?= $(call found,gdal)
+LUA := $(call known,lua5.4 lua-5.4 lua54 lua)
+PACKAGES := $(LUA) $(call known,openblas) $(call known,jansson) $(if $(WITH_CAIRO),cairo) $(if $(WITH_GDAL),gdal)
 
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla \
             -Wno-unused-parameter -Wno-missing-field-initializers
-INCLUDES := -Isrc -isystem /usr/include/suitesparse \
-            $(call includes,lua5.4 openblas jansson $(if $(WITH_CAIRO),cairo) $(if $(WITH_GDAL),gdal))
+INCLUDES := -Isrc $(addprefix -isystem ,$(wildcard /usr/include/suitesparse /usr/include/openblas)) \
+            $(call includes,$(PACKAGES))
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -fopenmp $(INCLUDES)
 # Without errno and traps, loops with sqrt and selects can be vectorized. Results do not change.
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fno-trapping-math -fPIC \
           -fvisibility=hidden -MMD -MP $(CPPFLAGS) $(CFLAGS)
-LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+LINK = $(CC) -fopenmp -pthread $(CFLAGS) $(LDFLAGS)
 # OpenBLAS comes first, so that GSL uses it in place of its own slow CBLAS.
-LIBS := -lopenblas -llapacke -lgsl -lnlopt -lcholmod -ljansson -lnettle -ldl -lm
-LUA_LIBS := $(shell $(PKG_CONFIG) --libs lua5.4)
+LIBS := -lopenblas -llapacke -lgsl -lnlopt -lcholmod -ljansson -lnettle -lz -lbz2 -ldl -lm
+LUA_LIBS := $(if $(LUA),$(shell $(PKG_CONFIG) --libs $(LUA)))
 
 PROGRAM_SOURCES := src/host/main.c src/host/call.c src/host/repl.c
 CANVAS_SOURCES := src/io/canvas_cairo.c
 GIS_SOURCES := $(wildcard src/io/gdal_*.c)
+GIS_HELPERS := $(addprefix src/io/,csv_write.c number.c osm_order.c text.c unpack.c)
 SOURCES := $(wildcard src/*/*.c src/*/*/*.c)
 LIBRARY_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(CANVAS_SOURCES) $(GIS_SOURCES),$(SOURCES))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES))
-PLUGIN_OBJECTS := $(call objects,src/base/arena.c src/base/context.c src/io/file.c)
+PLUGIN_OBJECTS := $(call objects,src/base/arena.c src/base/context.c src/base/linux.c src/io/file.c)
 
 # The build folder is laid out as an installation is, so both find their files the same way.
 HOME_DIR := $(BUILD)/lib/lincox
@@ -46,12 +51,17 @@ PLUGINS := $(if $(WITH_CAIRO),$(HOME_DIR)/canvas.so) $(if $(WITH_GDAL),$(HOME_DI
 SONAME := liblincox.so.0
 LIBRARY := $(BUILD)/lib/$(SONAME)
 MODULE := $(BUILD)/lib/lua/5.4/lincox.so
-# OpenMP's threads outlive a Lua state, so the code that they run must never be unloaded.
+# OpenBLAS's threads outlive a Lua state, so the code that they run must never be unloaded.
 SHARED := -shared -Wl,-z,nodelete
 
 all: $(BUILD)/lincox $(LIBRARY) $(MODULE) $(PLUGINS)
 
-$(BUILD)/obj/%.o: %.c Makefile
+$(BUILD)/has-libraries: scripts/check-libraries
+	@mkdir -p $(@D)
+	@scripts/check-libraries $(CC) $(LANGUAGE) $(CPPFLAGS)
+	@touch $@
+
+$(BUILD)/obj/%.o: %.c Makefile | $(BUILD)/has-libraries
 	@mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@
 
@@ -74,8 +84,8 @@ $(MODULE): $(filter-out %/host/library.o,$(LIBRARY_OBJECTS)) | $(HOME_DIR)/lua
 $(HOME_DIR)/canvas.so: $(call objects,$(CANVAS_SOURCES)) $(PLUGIN_OBJECTS) | $(HOME_DIR)/lua
 	$(LINK) -shared $^ $(shell $(PKG_CONFIG) --libs cairo) -lm -o $@
 
-$(HOME_DIR)/gis.so: $(call objects,$(GIS_SOURCES)) $(PLUGIN_OBJECTS) | $(HOME_DIR)/lua
-	$(LINK) -shared $^ $(shell $(PKG_CONFIG) --libs gdal) -lm -o $@
+$(HOME_DIR)/gis.so: $(call objects,$(GIS_SOURCES) $(GIS_HELPERS)) $(PLUGIN_OBJECTS) | $(HOME_DIR)/lua
+	$(LINK) -shared $^ $(shell $(PKG_CONFIG) --libs gdal) -lz -lbz2 -lm -o $@
 
 include scripts/install.mk tests/tests.mk
 

@@ -33,13 +33,14 @@ test-slurm: all
 # `make -j2 fuzz` gives each fuzzer FUZZ_SECONDS, and keeps what they find under build/fuzz.
 FUZZ_SECONDS ?= 600
 FUZZERS := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/*.c))
-FUZZED := $(addprefix src/,base/arena.c base/context.c base/sort.c io/csv.c io/csv_numbers.c \
+FUZZED := $(addprefix src/,base/arena.c base/context.c base/linux.c base/sort.c io/csv.c io/osm_order.c \
+    io/unpack.c io/csv_numbers.c \
     io/csv_write.c io/file.c io/number.c io/swc.c io/table.c io/text.c network/boxes.c \
     network/graph.c network/network.c network/repair.c network/repair_cuts.c network/roster.c)
 
 $(BUILD)/fuzz/%: tests/fuzz/%.c $(FUZZED)
 	@mkdir -p $@-corpus
-	clang $(filter-out -fopenmp,$(LANGUAGE)) $(SANITIZE) -fsanitize=fuzzer $^ -lgsl -lm -o $@
+	clang $(LANGUAGE) $(SANITIZE) -fsanitize=fuzzer $^ -lgsl -lz -lbz2 -lm -o $@
 
 fuzz: $(FUZZERS:%=fuzz-%)
 

@@ -79,9 +79,9 @@ end
 ---@field crs? crs That of the file, if it names none or the wrong one.
 ---@field dimension? count 3 keeps the heights of GIS lines, and 2 flattens anything.
 
----Reads and repairs a network from a Shapefile, GeoPackage, GeoJSON, OSM or SWC file, from a CSV file
----with `x0, y0, x1, y1` or WKT, or from a folder that holds `vertices.csv` and `edges.csv`. Longitude and
----latitude are projected to metres.
+---Reads and repairs a network. It may be a Shapefile, GeoPackage, GeoJSON, KML, File Geodatabase or OSM file, alone or
+---in a folder or a zip archive; GraphML or SWC; a table with `x0, y0, x1, y1` or WKT; or a folder that holds
+---`vertices.csv` and `edges.csv`. Longitude and latitude are projected to metres.
 ---```lua
 ---print(lc.network.read(lc.data.path("chicago"), { unit = "feet" }))
 ---```

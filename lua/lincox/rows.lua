@@ -115,17 +115,8 @@ end
 
 -- The values that are there, with true and false as 1 and 0; nil for a column of text.
 local function numbers_of(column)
-    if frame.is_numeric(column) then
-        return column:take(column:_with("==", column):_which())
-    end
-    local values = {}
-    for i = 1, column.n do
-        if type(column[i]) == "string" then
-            return nil
-        end
-        values[#values + 1] = column[i] == true and 1 or column[i] == false and 0 or column[i]
-    end
-    return core.array.from(values)
+    column = frame.as_numbers(column)
+    return column and column:take(column:_with("==", column):_which())
 end
 
 -- Each gives an estimate and its Monte Carlo standard error.

@@ -45,6 +45,16 @@ function FORMATS.gpkg(object, name)
     return layers[1] and core.gis.write("GPKG", layers)
 end
 
+-- SQLite would apply what such a file holds to the new GeoPackage, and ruin it.
+local function check_no_journal(path)
+    for _, journal in ipairs { path .. "-wal", path .. "-journal" } do
+        if core.system.size(journal) > 0 then
+            report.fail("%s holds another program's changes to %s; close it there (QGIS keeps it open), or write to "
+                .. "another name", journal, path)
+        end
+    end
+end
+
 ---Writes an object in the format of the path's extension. The file appears whole or not at all.
 ---
 ---| Extension | Takes |
@@ -73,6 +83,9 @@ function lc.write(object, path)
     end
     local encode = FORMATS[(extension or ""):lower()]
         or report.fail("cannot tell the format of %s; end it in .csv, .geojson, .gpkg or .json, or use lc.plot", path)
+    if encode == FORMATS.gpkg then
+        check_no_journal(path)
+    end
     local bytes = encode(object, name)
     if not bytes then
         local what = api.class_of(object) == "Rows" and "a table whose rows are no places" or contract.describe(object)

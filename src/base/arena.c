@@ -1,8 +1,9 @@
 #include "base/arena.h"
 
+#include "base/linux.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
@@ -19,7 +20,7 @@ static void ask_for_huge_pages(char *memory, size_t bytes)
 {
     size_t lead = -(uintptr_t)memory % HUGE_PAGE;
     if (bytes >= lead + HUGE_PAGE)
-        madvise(memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+        linux_prefer_huge_pages(memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE);
 }
 
 void *arena_alloc(Arena *arena, size_t count, size_t size, bool zeroed)

@@ -17,5 +17,7 @@ enum {
     MAX_SIMULATIONS = 1000000, /* in an envelope or a bootstrap */
     MAX_BINS = 4000000,        /* in the histogram behind a pair correlation */
     MAX_LINE = 1 << 24,        /* bytes in one record of a text file */
+    MAX_UNPACKED = 2000000000, /* bytes that a compressed file or an archive holds */
+    MAX_XML = 500000000,       /* bytes of GraphML, which takes ten times that to parse */
     MAX_THREADS = 1024,
 };

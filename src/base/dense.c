@@ -1,5 +1,6 @@
 #include "base/dense.h"
 
+#include "base/blas.h"
 #include "base/bounds.h"
 #include "base/parallel.h"
 
@@ -41,6 +42,7 @@ static Status update_tiles(Context *cx, void *shared, void *workspace, size_t ti
 
 Status dense_cholesky(Context *cx, double *a, Index n)
 {
+    TRY(blas_reserve(cx));
     for (Index k = 0; k < n; k += TILE) {
         Index width = MIN(TILE, n - k);
         Panel panel = {a + k + (size_t)k * n, n, n - k - width};
@@ -55,6 +57,7 @@ Status dense_cholesky(Context *cx, double *a, Index n)
 
 Status dense_eigen(Context *cx, double *a, Index n, double *values)
 {
+    TRY(blas_reserve(cx));
     if (n > MAX_EIGEN)
         return FAIL(cx, STATUS_LIMIT,
                     "%d sites need an eigendecomposition, and its limit is %d; use a coarser grid",

@@ -1,6 +1,9 @@
 #include "base/parallel.h"
 
-#include <omp.h>
+#include "base/bounds.h"
+#include "base/linux.h"
+
+#include <pthread.h>
 #include <string.h>
 
 typedef struct Run {
@@ -10,7 +13,7 @@ typedef struct Run {
     atomic_bool stopping;
     size_t failed_item;
     Status status;
-    omp_lock_t lock; /* guards the two above, the caller's message and merging */
+    pthread_mutex_t lock; /* guards the two above, the caller's message and merging */
 } Run;
 
 static void work(Run *run, bool is_caller)
@@ -33,7 +36,7 @@ static void work(Run *run, bool is_caller)
             context_report(run->caller, job->label, (double)done / (double)job->count);
     }
 
-    omp_set_lock(&run->lock);
+    pthread_mutex_lock(&run->lock);
     if (status == STATUS_OK && job->merge) {
         job->merge(job->shared, workspace);
     } else if (status != STATUS_OK && item < run->failed_item) {
@@ -42,21 +45,31 @@ static void work(Run *run, bool is_caller)
         run->status = status;
         memcpy(run->caller->message, cx.message, sizeof cx.message);
     }
-    omp_unset_lock(&run->lock);
+    pthread_mutex_unlock(&run->lock);
 }
 
+static void *help(void *run)
+{
+    linux_use_all_cores();
+    work(run, false);
+    return NULL;
+}
+
+/* Threads last for one job, so a fork finds none missing. Those that cannot start are done without.
+ */
 Status parallel_run(Context *cx, const Job *job)
 {
-    Run run = {.caller = cx, .job = job, .failed_item = SIZE_MAX};
-    omp_init_lock(&run.lock);
-    int threads = (int)MIN((size_t)cx->threads, job->count);
-    if (threads > 1) {
-#pragma omp parallel num_threads(threads)
-        work(&run, omp_get_thread_num() == 0);
-    } else if (threads == 1) {
+    Run run = {
+        .caller = cx, .job = job, .failed_item = SIZE_MAX, .lock = PTHREAD_MUTEX_INITIALIZER};
+    const size_t wanted = MIN((size_t)MIN(cx->threads, MAX_THREADS), job->count);
+    pthread_t helpers[MAX_THREADS];
+    size_t started = 0;
+    while (started + 1 < wanted && pthread_create(&helpers[started], NULL, help, &run) == 0)
+        started++;
+    if (wanted > 0)
         work(&run, true);
-    }
-    omp_destroy_lock(&run.lock);
+    while (started > 0)
+        pthread_join(helpers[--started], NULL);
     context_report(cx, job->label, 1);
     return run.status;
 }

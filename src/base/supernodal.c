@@ -5,12 +5,14 @@
  */
 #include "base/sparse.h"
 
+#include "base/blas.h"
 #include "base/ordering.h"
 #include "base/sort.h"
 
 #include <cblas.h>
 #include <lapacke.h>
 #include <math.h>
+#include <omp.h>
 #include <string.h>
 
 enum { SMALL_BLOCK = 256 }; /* numbers, below which BLAS costs more to call than it saves */
@@ -136,6 +138,7 @@ static Status lay_out_matrix(Context *cx, Arena *arena, const SparseMatrix *a, S
 
 static Status analyse(Context *cx, Arena *arena, const SparseMatrix *a, void **factor)
 {
+    TRY(blas_reserve(cx));
     Supernodal *s = *factor = NEW(arena, Supernodal, 1);
     TRY(arena_check(cx, arena));
     *s = (Supernodal){.position = NEW(arena, Index, a->n),
@@ -155,7 +158,7 @@ static Status analyse(Context *cx, Arena *arena, const SparseMatrix *a, void **f
 }
 
 /* CHOLMOD's factorization by rows, copied into the blocks. Where those are small, as along streets,
- * it is many times quicker than the supernodal one, which starts threads for each. */
+ * it is many times quicker than the supernodal one. */
 static void factorize_by_rows(Supernodal *s, cholmod_common *common)
 {
     const size_t n = s->factor.n;
@@ -177,6 +180,15 @@ static void factorize_by_rows(Supernodal *s, cholmod_common *common)
     cholmod_free_sparse(&upper, common);
 }
 
+/* Without OpenMP's threads, which end the process if they cannot start, and hang after a fork. */
+static void factorize_by_blocks(Supernodal *s, cholmod_common *common)
+{
+    const int levels = omp_get_max_active_levels();
+    omp_set_max_active_levels(0);
+    cholmod_super_numeric(&s->lower, NULL, (double[2]){0}, &s->factor, common);
+    omp_set_max_active_levels(levels);
+}
+
 static Status factorize(Context *cx, void *factor, const SparseMatrix *a)
 {
     Supernodal *s = factor;
@@ -193,7 +205,7 @@ static Status factorize(Context *cx, void *factor, const SparseMatrix *a)
     if (s->factor.xsize < SMALL_BLOCK * s->factor.nsuper)
         factorize_by_rows(s, &common);
     else
-        cholmod_super_numeric(&s->lower, NULL, (double[2]){0}, &s->factor, &common);
+        factorize_by_blocks(s, &common);
     int status = common.status;
     cholmod_finish(&common);
     if (status == CHOLMOD_NOT_POSDEF)

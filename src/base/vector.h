@@ -5,10 +5,12 @@
 
 /* Compiles a function for AVX-512, AVX2 and plain x86-64; the loader picks one. Give it to static
  * functions only: the dispatcher of any other would be exported from the library. */
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && !defined(LINCOX_PLAIN)
+#if !defined(__x86_64__) || defined(__clang__) || defined(LINCOX_PLAIN)
+#define VECTORIZED
+#elif __GNUC__ >= 12
 #define VECTORIZED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
-#define VECTORIZED
+#define VECTORIZED __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 
 /* How many right-hand sides or terms travel together: one AVX-512 register, one cache line. */

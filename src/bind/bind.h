@@ -161,3 +161,6 @@ Stopper bind_stopper(lua_State *L);
 /* Makes whatever is running, Lua or C, raise an error. Safe in a signal handler and from any
  * thread. Returns whether an earlier request is still unheeded. */
 bool bind_stop(Stopper stopper);
+
+/* Lets that stop coroutines too, which a hook on the main thread does not reach. */
+void bind_watch_coroutines(lua_State *L);

@@ -8,30 +8,102 @@ static const Gis *gis(lua_State *L)
     return bind_plugin(L, "gis", "GDAL, which handles GIS files and projections", "libgdal-dev");
 }
 
-/* { x, y, z, from, to, feature, skipped, has_z } */
+/* { x, y, z, [measure], from, to, feature, skipped, has_z } */
 static void shapes_push(lua_State *L, const Shapes *shapes, bool lines)
 {
     drawing_push(L, shapes->drawing);
     array_push_indices(L, shapes->feature,
                        lines ? shapes->drawing.nsegments : shapes->drawing.nvertices);
     lua_setfield(L, -2, "feature");
+    if (shapes->measure) {
+        array_push_copy(L, shapes->measure, shapes->drawing.nvertices);
+        lua_setfield(L, -2, "measure");
+    }
     set_integer(L, "skipped", shapes->skipped);
     set_flag(L, "has_z", shapes->has_z);
 }
 
-/* read{ path, layer, where, lines, all_ways } -> shapes with crs and cut_ways, table */
+/* { path, layer, where, encoding, geometry, all_ways, ignores_crs } */
+static GisQuery query_from(lua_State *L, int t)
+{
+    static const char *const GEOMETRIES[] = {"points", "lines", "areas", NULL};
+    return (GisQuery){spec_string(L, t, "path"),
+                      spec_string(L, t, "layer"),
+                      spec_string(L, t, "where"),
+                      spec_string(L, t, "encoding"),
+                      spec_choice(L, t, "geometry", GEOMETRIES),
+                      spec_flag(L, t, "all_ways"),
+                      spec_flag(L, t, "ignores_crs")};
+}
+
+/* read(query) -> shapes with crs, cut_ways and is_osm; table with guessed_1252 */
 static int read_layer(lua_State *L)
 {
-    GisQuery query = {spec_string(L, 1, "path"), spec_string(L, 1, "layer"),
-                      spec_string(L, 1, "where"), spec_flag(L, 1, "lines"),
-                      spec_flag(L, 1, "all_ways")};
+    const GisQuery query = query_from(L, 1);
     Layer layer;
     bind_check(L, gis(L)->read(bind_context(L), bind_scratch(L), query, &layer));
-    shapes_push(L, &layer.shapes, query.lines);
+    shapes_push(L, &layer.shapes, query.geometry == GEOMETRY_LINES);
     set_string(L, "crs", layer.crs);
     set_integer(L, "cut_ways", layer.cut_ways);
+    set_flag(L, "is_osm", layer.is_osm);
     table_push(L, &layer.table);
+    set_flag(L, "guessed_1252", layer.guessed_1252);
     return 2;
+}
+
+/* read_area(query) -> { wkt, crs } */
+static int read_area(lua_State *L)
+{
+    const GisQuery query = query_from(L, 1);
+    Area area;
+    bind_check(L, gis(L)->read_area(bind_context(L), bind_scratch(L), query, &area));
+    lua_newtable(L);
+    set_string(L, "wkt", area.wkt);
+    set_string(L, "crs", area.crs);
+    return 1;
+}
+
+/* cut(area, drawing, [its crs]) -> { seg, from, to } */
+static int cut(lua_State *L)
+{
+    const Area area = {spec_string(L, 1, "wkt"), spec_string(L, 1, "crs")};
+    const char *crs = lua_tostring(L, 3);
+    Arena *scratch = bind_scratch(L);
+    Span *spans;
+    Index n;
+    bind_check(L, gis(L)->cut(bind_context(L), scratch, area, crs, drawing_check(L, scratch, 2),
+                              &spans, &n));
+    lua_newtable(L);
+    double *seg = set_array(L, "seg", n), *from = set_array(L, "from", n),
+           *to = set_array(L, "to", n);
+    for (Index k = 0; k < n; k++) {
+        seg[k] = spans[k].segment + 1;
+        from[k] = spans[k].begin;
+        to[k] = spans[k].end;
+    }
+    return 1;
+}
+
+/* workbook(path, [sheet]) -> CSV */
+static int workbook(lua_State *L)
+{
+    const char *path = luaL_checkstring(L, 1), *sheet = lua_tostring(L, 2);
+    Buffer out = {bind_scratch(L)};
+    bind_check(L, gis(L)->workbook(bind_context(L), path, sheet, &out));
+    lua_pushlstring(L, out.bytes, out.length);
+    return 1;
+}
+
+/* graphml(path) -> the CSV of its nodes, that of its edges, and any crs */
+static int graphml(lua_State *L)
+{
+    const char *path = luaL_checkstring(L, 1), *crs;
+    Buffer nodes = {bind_scratch(L)}, edges = nodes;
+    bind_check(L, gis(L)->graphml(bind_context(L), path, &nodes, &edges, &crs));
+    lua_pushlstring(L, nodes.bytes, nodes.length);
+    lua_pushlstring(L, edges.bytes, edges.length);
+    lua_pushstring(L, crs);
+    return 3;
 }
 
 /* parse_wkt(texts, n, lines) -> shapes; or nil and the position of what is no WKT */
@@ -51,7 +123,7 @@ static int parse_wkt(lua_State *L)
     return 2;
 }
 
-/* describe(crs) -> { wkt, name, unit, is_local, is_angular, is_mercator } */
+/* describe(crs) -> the fields of a Crs */
 static int describe(lua_State *L)
 {
     const char *text = luaL_checkstring(L, 1);
@@ -64,6 +136,9 @@ static int describe(lua_State *L)
     set_flag(L, "is_local", crs.is_local);
     set_flag(L, "is_angular", crs.is_angular);
     set_flag(L, "is_mercator", crs.is_mercator);
+    set_flag(L, "is_geocentric", crs.is_geocentric);
+    set_number(L, "metres", crs.metres);
+    set_number(L, "vertical_metres", crs.vertical_metres);
     return 1;
 }
 
@@ -118,6 +193,10 @@ static int version(lua_State *L)
 
 const luaL_Reg bind_gis[] = {{"version", version},
                              {"read", read_layer},
+                             {"read_area", read_area},
+                             {"cut", cut},
+                             {"workbook", workbook},
+                             {"graphml", graphml},
                              {"parse_wkt", parse_wkt},
                              {"describe", describe},
                              {"transform", transform},

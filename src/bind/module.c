@@ -1,27 +1,16 @@
 /* Finds lincox's own files and starts its Lua code. */
 #include "bind/module.h"
 
+#include "base/linux.h"
 #include "bind/bind.h"
 #include "host/lincox.h"
 
-#include <dlfcn.h>
 #include <limits.h>
-#include <link.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #define BOOT "lua/lincox/host/boot.lua"
-
-/* The file that this code was loaded from: the program, liblincox or the Lua module. */
-static const char *own_file(void)
-{
-    static const char INSIDE = 0;
-    Dl_info info;
-    struct link_map *map = NULL;
-    bool in_library = dladdr1(&INSIDE, &info, (void **)&map, RTLD_DL_LINKMAP) && map->l_name[0];
-    return in_library ? map->l_name : "/proc/self/exe";
-}
 
 /* The home folder holds the Lua code, the data and the plug-ins. It is found relative to the
  * binary, so that a build or an installation can be moved. */
@@ -35,7 +24,7 @@ static bool find_home(char home[PATH_MAX])
         "../../lincox",          /* from lib/lua/5.4/lincox.so */
     };
     char folder[PATH_MAX], candidate[2 * PATH_MAX];
-    if (!realpath(own_file(), folder))
+    if (!realpath(linux_own_file(), folder))
         return false;
     *strrchr(folder, '/') = '\0';
     for (size_t i = 0; i < COUNT_OF(PLACES); i++) {
@@ -53,7 +42,8 @@ int luaopen_lincox(lua_State *L)
     luaL_checkversion(L);
     char home[PATH_MAX];
     if (!find_home(home))
-        return luaL_error(L, "cannot find lib/lincox, which was installed beside %s", own_file());
+        return luaL_error(L, "cannot find lib/lincox, which was installed beside %s",
+                          linux_own_file());
     if (luaL_loadfile(L, lua_pushfstring(L, "%s/" BOOT, home)) != LUA_OK)
         return lua_error(L);
     bind_open_core(L, home);

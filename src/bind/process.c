@@ -1,6 +1,8 @@
 /* What studies need of the system: hashes, durable appends and worker processes. */
 #include "bind/bind.h"
 
+#include "base/linux.h"
+
 #include <cblas.h>
 #include <cholmod.h>
 #include <dirent.h>
@@ -9,10 +11,10 @@
 #include <gsl/gsl_version.h>
 #include <jansson.h>
 #include <nettle/sha2.h>
+#include <nettle/version.h>
 #include <signal.h>
 #include <spawn.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -39,7 +41,11 @@ static int sha256(lua_State *L)
             sha256_update(&hash, n, bytes);
         }
     }
+#if NETTLE_VERSION_MAJOR >= 4
+    sha256_digest(&hash, bytes);
+#else
     sha256_digest(&hash, SHA256_DIGEST_SIZE, bytes);
+#endif
     char text[2 * SHA256_DIGEST_SIZE + 1];
     for (size_t i = 0; i < SHA256_DIGEST_SIZE; i++)
         snprintf(text + 2 * i, 3, "%02x", bytes[i]);
@@ -88,7 +94,7 @@ static void end_worker(void *worker)
 
 /* spawn(arguments, "NAME=value") -> worker, which is ended if it is closed while running
  *
- * Runs this program afresh, since OpenMP does not survive a fork. It neither reads nor prints. */
+ * Runs this program afresh. It neither reads nor prints. */
 static int spawn(lua_State *L)
 {
     const char *setting = luaL_checkstring(L, 2);
@@ -105,7 +111,7 @@ static int spawn(lua_State *L)
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-    int error = posix_spawn(handle->object, "/proc/self/exe", &actions, NULL, (char **)arguments,
+    int error = posix_spawn(handle->object, LINUX_PROGRAM, &actions, NULL, (char **)arguments,
                             (char **)environment);
     posix_spawn_file_actions_destroy(&actions);
     if (error)
@@ -140,8 +146,7 @@ static int own_id(lua_State *L)
 /* follow(parent) -> whether that is still our parent; we are then killed when it dies */
 static int follow(lua_State *L)
 {
-    lua_pushboolean(L,
-                    prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == luaL_checkinteger(L, 1));
+    lua_pushboolean(L, linux_die_with_parent() && getppid() == luaL_checkinteger(L, 1));
     return 1;
 }
 

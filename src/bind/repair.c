@@ -21,12 +21,12 @@ static void fates_push(lua_State *L, const Fate *fates, Index n)
     }
 }
 
-/* drawing(drawing, { weld, tolerance, split_crossings }) -> drawing with vertex and fate, fates,
- * counts */
+/* drawing(drawing, { weld, tolerance, split_crossings, merge_overlaps }) -> drawing with vertex and
+ * fate, fates, counts */
 static int repair(lua_State *L)
 {
     RepairSpec spec = {spec_flag(L, 2, "weld"), spec_number(L, 2, "tolerance"),
-                       spec_flag(L, 2, "split_crossings")};
+                       spec_flag(L, 2, "split_crossings"), spec_flag(L, 2, "merge_overlaps")};
     Arena *scratch = bind_scratch(L);
     Drawing drawing = drawing_check(L, scratch, 1);
     Repair done;
@@ -43,6 +43,7 @@ static int repair(lua_State *L)
     set_integer(L, "isolated", done.isolated);
     set_integer(L, "joined", done.joined);
     set_integer(L, "crossings", done.crossings);
+    set_integer(L, "overlaps", done.overlaps);
     return 3;
 }
 

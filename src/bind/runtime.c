@@ -18,6 +18,7 @@
 #define LAST_ERROR "lincox.last_error"
 
 enum { LEAST_GARBAGE = 32 << 20 }; /* bytes of C memory that are worth a collection */
+enum { POLL_INSTRUCTIONS = 10000 };
 
 typedef struct Runtime {
     Context context;
@@ -79,6 +80,41 @@ bool bind_stop(Stopper stopper)
     lua_sethook(stopper.L, stop_lua, LUA_MASKCOUNT,
                 1); /* the one call that Lua makes safe for this */
     return pending;
+}
+
+/* The flag stays set, so that whoever resumed the coroutine stops too. */
+static void poll_coroutine(lua_State *L, lua_Debug *where)
+{
+    if (runtime_of(L)->interrupt)
+        raise_status(L, STATUS_INTERRUPTED, "interrupted");
+}
+
+/* Stands for coroutine.create, or for coroutine.wrap, whose result holds its coroutine. */
+static int make_watched(lua_State *L)
+{
+    luaL_checktype(L, 1, LUA_TFUNCTION);
+    lua_pushvalue(L, lua_upvalueindex(1));
+    lua_pushvalue(L, 1);
+    lua_call(L, 1, 1);
+    const int result = lua_gettop(L);
+    if (lua_isfunction(L, result))
+        lua_getupvalue(L, result, 1);
+    if (lua_isthread(L, -1))
+        lua_sethook(lua_tothread(L, -1), poll_coroutine, LUA_MASKCOUNT, POLL_INSTRUCTIONS);
+    lua_settop(L, result);
+    return 1;
+}
+
+void bind_watch_coroutines(lua_State *L)
+{
+    static const char *const MAKERS[] = {"create", "wrap"};
+    lua_getglobal(L, "coroutine");
+    for (size_t k = 0; k < COUNT_OF(MAKERS); k++) {
+        lua_getfield(L, -1, MAKERS[k]);
+        lua_pushcclosure(L, make_watched, 1);
+        lua_setfield(L, -2, MAKERS[k]);
+    }
+    lua_pop(L, 1);
 }
 
 void bind_push_host(lua_State *L, const char *module, const char *function)

@@ -1,10 +1,10 @@
 /* The little of the operating system that Lua's own library lacks. */
 #include "bind/bind.h"
 
+#include "base/linux.h"
 #include "io/file.h"
 
 #include <sys/ioctl.h>
-#include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -17,6 +17,14 @@ static int kind(lua_State *L)
     lua_pushstring(L, S_ISDIR(facts.st_mode)   ? "folder"
                       : S_ISREG(facts.st_mode) ? "file"
                                                : "other");
+    return 1;
+}
+
+/* size(path) -> its bytes, or 0 if there is no such file */
+static int size(lua_State *L)
+{
+    struct stat facts;
+    lua_pushinteger(L, stat(luaL_checkstring(L, 1), &facts) == 0 ? facts.st_size : 0);
     return 1;
 }
 
@@ -39,7 +47,7 @@ static int replace(lua_State *L)
 static int entropy(lua_State *L)
 {
     uint64_t bits = 0;
-    if (getrandom(&bits, sizeof bits, 0) < 0)
+    if (!linux_random_bits(&bits))
         bind_fail(L, "the system gave no random bits; set a seed");
     lua_pushinteger(L, (lua_Integer)(bits >> 16));
     return 1;
@@ -56,6 +64,6 @@ static int terminal(lua_State *L)
     return 2;
 }
 
-const luaL_Reg bind_system[] = {{"terminal", terminal},       {"kind", kind},
-                                {"make_folder", make_folder}, {"replace", replace},
-                                {"entropy", entropy},         {NULL, NULL}};
+const luaL_Reg bind_system[] = {
+    {"terminal", terminal}, {"kind", kind},       {"size", size}, {"make_folder", make_folder},
+    {"replace", replace},   {"entropy", entropy}, {NULL, NULL}};

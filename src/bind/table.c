@@ -4,11 +4,15 @@
 #include "io/csv.h"
 #include "io/swc.h"
 
-/* { nrows, line, { name, numbers, text, problem }, ... }; text has false where it is missing */
+#include <string.h>
+
+/* { nrows, line, ends_in_totals, { name, numbers, text, is_boolean, problem }, ... }; text has
+ * false where it is missing */
 void table_push(lua_State *L, const Table *table)
 {
     lua_createtable(L, table->ncolumns, 2);
     set_integer(L, "nrows", table->nrows);
+    set_flag(L, "ends_in_totals", table->ends_in_totals);
     double *line = table->line ? set_array(L, "line", table->nrows) : NULL;
     for (Index i = 0; line && i < table->nrows; i++)
         line[i] = table->line[i];
@@ -16,6 +20,7 @@ void table_push(lua_State *L, const Table *table)
         const Column *column = &table->columns[j];
         lua_newtable(L);
         set_string(L, "name", column->name);
+        set_flag(L, "is_boolean", column->is_boolean);
         set_string(L, "problem", column->problem);
         if (column->numbers) {
             array_push_copy(L, column->numbers, table->nrows);
@@ -56,6 +61,7 @@ Table table_check(lua_State *L, Arena *arena, int t)
         lua_rawgeti(L, t, j + 1);
         Column *column = &table.columns[j];
         column->name = spec_string(L, top + 1, "name");
+        column->is_boolean = spec_flag(L, top + 1, "is_boolean");
         if (spec_table(L, top + 1, "text"))
             column->text = strings_check(L, arena, top + 2, table.nrows);
         else
@@ -72,15 +78,20 @@ static Text text_from(lua_State *L, Arena *arena)
     return text;
 }
 
-/* read_csv(path, { encoding, decimal }, known keys) -> table */
+/* read_csv(path, { encoding, decimal }, known keys, [text in place of the file's]) -> table */
 static int read_csv(lua_State *L)
 {
     luaL_checktype(L, 3, LUA_TTABLE);
+    const bool given = lua_type(L, 4) == LUA_TSTRING;
     Arena *scratch = bind_scratch(L);
     const char *decimal = spec_string(L, 2, "decimal");
     size_t nknown = lua_rawlen(L, 3);
     const char **known = strings_check(L, scratch, 3, nknown);
-    Text text = text_from(L, scratch);
+    Text text = {luaL_checkstring(L, 1)};
+    if (given)
+        text.bytes = (char *)lua_tolstring(L, 4, &text.length);
+    else
+        text = text_from(L, scratch);
     Table table;
     CsvOptions options = {known, nknown, *(decimal ? decimal : "")};
     bind_check(L, csv_parse(bind_context(L), scratch, &text, options, &table));
@@ -133,6 +144,17 @@ static int key(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_table[] = {{"read_csv", read_csv}, {"format_csv", format_csv},
-                               {"read_swc", read_swc}, {"read_text", read_text},
-                               {"key", key},           {NULL, NULL}};
+/* precedes(a, b) -> whether a comes first by its bytes. Lua's own < follows the locale. */
+static int precedes(lua_State *L)
+{
+    lua_pushboolean(L, strcmp(luaL_checkstring(L, 1), luaL_checkstring(L, 2)) < 0);
+    return 1;
+}
+
+const luaL_Reg bind_table[] = {{"read_csv", read_csv},
+                               {"format_csv", format_csv},
+                               {"read_swc", read_swc},
+                               {"read_text", read_text},
+                               {"key", key},
+                               {"precedes", precedes},
+                               {NULL, NULL}};

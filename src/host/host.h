@@ -13,5 +13,6 @@ int host_report(lua_State *L, int status);
 /* Whether the last host_call was stopped by Ctrl-C. */
 bool host_was_interrupted(void);
 
-/* Returns false if the input was piped in and some of it failed. */
-bool host_repl(lua_State *L);
+/* Returns false if the input was piped in and some of it failed. Such input ends at its first
+ * error, unless it `goes_on`. */
+bool host_repl(lua_State *L, bool goes_on);

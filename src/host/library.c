@@ -34,11 +34,11 @@ static int run_step(lincox *s, lua_CFunction step, Call *call)
     if (!s || !s->L)
         return -1;
     call->session = s;
+    if (s->stopper.flag) /* an interrupt that came while nothing ran */
+        *s->stopper.flag = 0;
     lua_pushcfunction(s->L, step);
     lua_pushlightuserdata(s->L, call);
     int status = lua_pcall(s->L, 1, 0, 0);
-    if (s->stopper.flag)
-        *s->stopper.flag = 0;
     const char *message =
         lua_type(s->L, -1) == LUA_TSTRING ? lua_tostring(s->L, -1) : "an error that is not text";
     snprintf(s->error, sizeof s->error, "%s", status == LUA_OK ? "" : message);
@@ -85,6 +85,7 @@ static int open_step(lua_State *L)
     luaL_openlibs(L);
     luaL_requiref(L, "lincox", luaopen_lincox, false);
     lua_setglobal(L, "lc");
+    bind_watch_coroutines(L);
     bind_context(L)->progress = NULL;
     call->session->stopper = bind_stopper(L);
     return 0;
@@ -107,6 +108,8 @@ int lincox_open(lincox **session)
 
 void lincox_close(lincox *session)
 {
+    if (session && session->stopper.flag)
+        *session->stopper.flag = 0;
     if (session && session->L)
         lua_close(session->L);
     free(session);

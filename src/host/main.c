@@ -1,6 +1,8 @@
 /* The program: reads the command line, then runs code, a script or the prompt. */
 #include "host/host.h"
 
+#include "base/blas.h"
+#include "base/linux.h"
 #include "bind/bind.h"
 #include "bind/module.h"
 #include "host/lincox.h"
@@ -93,6 +95,7 @@ static int run(lua_State *L)
     luaL_openlibs(L);
     set_arguments(L, c);
     luaL_requiref(L, "lincox", luaopen_lincox, false);
+    bind_watch_coroutines(L);
     bool has_script = optind < c->argc, idle = !has_script && c->ncode == 0;
     bind_push_host(L, "command", "configure");
     lua_pushvalue(L, flags);
@@ -120,13 +123,25 @@ static int run(lua_State *L)
     c->exit_status = status == LUA_OK         ? EXIT_SUCCESS
                      : host_was_interrupted() ? EXIT_INTERRUPTED
                                               : EXIT_FAILURE;
-    if ((c->interactive || idle) && !host_repl(L))
+    if ((c->interactive || idle) && !host_repl(L, c->interactive))
         c->exit_status = EXIT_FAILURE;
     return 0;
 }
 
+/* OpenBLAS starts threads as it loads. We use none of them, but each takes a buffer, and under a
+ * cap on memory may wait for that for ever. Only its environment can prevent them. */
+static void restart_if_capped(char **argv)
+{
+    const char *threads = getenv("OPENBLAS_NUM_THREADS");
+    if (memory_is_capped() && !(threads && strcmp(threads, "1") == 0) &&
+        setenv("OPENBLAS_NUM_THREADS", "1", true) == 0)
+        execv(LINUX_PROGRAM, argv);
+}
+
 int main(int argc, char **argv)
 {
+    linux_use_all_cores();
+    restart_if_capped(argv);
     Command command = {argc, argv, .exit_status = EXIT_FAILURE};
     lua_State *L = luaL_newstate();
     if (!L) {

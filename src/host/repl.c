@@ -1,11 +1,11 @@
 /* The prompt: lines from readline, or from a pipe, go to lincox.host.repl. */
 #include "host/host.h"
 
+#include "base/linux.h"
 #include "bind/bind.h"
 #include "host/lincox.h"
 
 #include <limits.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +20,7 @@ enum { HISTORY_LINES = 2000 };
 static lua_State *state;
 static char *entered;
 static bool line_is_done;
-static volatile sig_atomic_t cancelled;
+static volatile sig_atomic_t cancelled; /* by this signal */
 
 static int list_completions(lua_State *L)
 {
@@ -59,26 +59,29 @@ static void on_line(char *line)
 
 static void on_cancel(int number)
 {
-    cancelled = true;
+    cancelled = number;
 }
 
-/* Gives NULL at the end of the input, and on Ctrl-C, which sets `cancelled`. The signal is let in
- * only while we wait, so that it cannot slip between the test and the wait. */
+/* Gives NULL at the end of the input, and on Ctrl-C, which sets `cancelled`. Signals are let in
+ * only while we wait, so that none can slip between the test and the wait. Those that end the
+ * program do so once the terminal is as it was. */
 static char *edit_line(const char *prompt)
 {
+    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
+    struct sigaction ours = {.sa_handler = on_cancel}, before[COUNT_OF(SIGNALS)];
     sigset_t held, usual;
     sigemptyset(&held);
-    sigaddset(&held, SIGINT);
+    for (size_t k = 0; k < COUNT_OF(SIGNALS); k++)
+        sigaddset(&held, SIGNALS[k]);
     sigprocmask(SIG_BLOCK, &held, &usual);
-    struct sigaction ours = {.sa_handler = on_cancel}, before;
-    sigaction(SIGINT, &ours, &before);
     entered = NULL;
     cancelled = line_is_done = false;
+    for (size_t k = 0; k < COUNT_OF(SIGNALS); k++)
+        sigaction(SIGNALS[k], &ours, &before[k]);
     rl_callback_handler_install(prompt, on_line);
     while (!line_is_done && !cancelled) {
         /* Another thread may be the one to take the signal, so the wait ends now and then. */
-        if (ppoll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, &(struct timespec){0, 100000000},
-                  &usual) > 0)
+        if (linux_await_input(STDIN_FILENO, 100000000, &usual))
             rl_callback_read_char();
     }
     if (!line_is_done) {
@@ -87,9 +90,12 @@ static char *edit_line(const char *prompt)
         rl_callback_handler_remove();
     }
     if (!entered)
-        puts(cancelled ? "^C" : "");
+        puts(cancelled == SIGINT ? "^C" : "");
     sigprocmask(SIG_SETMASK, &usual, NULL);
-    sigaction(SIGINT, &before, NULL);
+    for (size_t k = 0; k < COUNT_OF(SIGNALS); k++)
+        sigaction(SIGNALS[k], &before[k], NULL);
+    if (cancelled && cancelled != SIGINT)
+        raise(cancelled);
     return entered;
 }
 
@@ -130,7 +136,7 @@ static void remember(const char *line, const char *history)
     }
 }
 
-bool host_repl(lua_State *L)
+bool host_repl(lua_State *L, bool goes_on)
 {
     bool editing = isatty(STDIN_FILENO), continuing = false, clean = true;
     char history[PATH_MAX] = "";
@@ -153,6 +159,7 @@ bool host_repl(lua_State *L)
         bool failed = host_report(L, host_call(L, 2, 1)) != LUA_OK;
         continuing = !failed && lua_toboolean(L, -1);
         clean &= !failed;
+        more &= clean || editing || goes_on;
     }
     if (editing)
         history_truncate_file(history, HISTORY_LINES);

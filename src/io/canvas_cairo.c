@@ -96,10 +96,31 @@ static void draw_marker(cairo_t *cr, Shape shape, double x, double y, double rad
     (spokes ? cairo_stroke : cairo_fill)(cr);
 }
 
-/* Cairo keeps coordinates in fixed point. */
+/* Cairo keeps coordinates in fixed point, so they are held within this. */
+static const double FARTHEST = 2e4;
+
 static double bounded(double coordinate)
 {
-    return fmax(-2e4, fmin(coordinate, 2e4));
+    return fmax(-FARTHEST, fmin(coordinate, FARTHEST));
+}
+
+/* Goes on from point i - 1 to point i, by way of where that line crosses the bounds; so the part
+ * within them stays where it is. */
+static void line_within_bounds(cairo_t *cr, const Stroke *s, size_t i)
+{
+    const double x = s->x[i - 1], y = s->y[i - 1], dx = s->x[i] - x, dy = s->y[i] - y;
+    const double crossings[] = {(-FARTHEST - x) / dx, (FARTHEST - x) / dx, (-FARTHEST - y) / dy,
+                                (FARTHEST - y) / dy};
+    for (double done = 0; isfinite(dx + dy);) {
+        double next = 1;
+        for (size_t k = 0; k < COUNT_OF(crossings); k++)
+            next = crossings[k] > done && crossings[k] < next ? crossings[k] : next;
+        if (next == 1)
+            break;
+        cairo_line_to(cr, bounded(x + next * dx), bounded(y + next * dy));
+        done = next;
+    }
+    cairo_line_to(cr, bounded(s->x[i]), bounded(s->y[i]));
 }
 
 static void stroke(void *canvas, const Stroke *s)
@@ -111,15 +132,20 @@ static void stroke(void *canvas, const Stroke *s)
     cairo_set_dash(cr, s->dashes, s->ndashes, 0);
     bool in_pairs = s->shape == SHAPE_SEGMENTS || s->shape == SHAPE_BARS;
     for (size_t i = 0; i < s->n; i++) {
-        bool missing = isnan(s->x[i]) || isnan(s->y[i]);
+        bool missing = isnan(s->x[i]) || isnan(s->y[i]),
+             begins = i == 0 || (in_pairs && i % 2 == 0);
         if (in_pairs && i % (2 * (size_t)SEGMENTS_PER_PATH) == 0)
             cairo_stroke(cr);
-        if (missing || (in_pairs && i % 2 == 0))
+        if (missing || begins)
             cairo_new_sub_path(cr);
-        if (!missing && s->shape >= SHAPE_CIRCLE)
+        if (missing)
+            continue;
+        if (s->shape >= SHAPE_CIRCLE)
             draw_marker(cr, s->shape, bounded(s->x[i]), bounded(s->y[i]), s->size);
-        else if (!missing)
+        else if (begins)
             cairo_line_to(cr, bounded(s->x[i]), bounded(s->y[i]));
+        else
+            line_within_bounds(cr, s, i);
     }
     (s->shape == SHAPE_POLYGON ? cairo_fill : cairo_stroke)(cr);
 }

@@ -2,6 +2,7 @@
 #include "io/csv.h"
 
 #include "base/bounds.h"
+#include "io/number.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -112,17 +113,43 @@ static Status read_record(Context *cx, Reader *r)
     return STATUS_OK;
 }
 
-/* Known names count most. Failing those, the first record with several cells is the header. */
-static int header_score(const Reader *r, CsvOptions options)
+static bool is_number(const char *cell)
 {
-    int score = r->nfilled > 1 && r->delimiter != ' ' ? 2 : r->nfilled > 0;
+    double ignored;
+    return number_parse(cell, '.', &ignored) || number_parse(cell, ',', &ignored);
+}
+
+static bool is_year(const char *cell)
+{
+    return strlen(cell) == 4 && (strncmp(cell, "19", 2) == 0 || strncmp(cell, "20", 2) == 0);
+}
+
+static bool has_key(const Reader *r, const char *wanted)
+{
     for (Index i = 0; i < r->nfilled; i++) {
         char key[KEY_SIZE];
         column_key(r->cells[i], key);
-        for (size_t k = 0; k < options.nknown; k++)
-            score += strcmp(key, options.known[k]) == 0 ? 4 : 0;
+        if (strcmp(key, wanted) == 0)
+            return true;
     }
-    return score;
+    return false;
+}
+
+/* Known names count most. Failing those, the first record with several cells is the header. A lone
+ * letter, or names among more numbers than themselves, may just as well be data. */
+static int header_score(const Reader *r, CsvOptions options)
+{
+    int names = 0, letters = 0, numbers = 0;
+    for (size_t k = 0; k < options.nknown; k++) {
+        const bool found = has_key(r, options.known[k]);
+        names += found;
+        letters += found && strlen(options.known[k]) == 1;
+    }
+    for (Index i = 0; i < r->nfilled; i++)
+        numbers += is_number(r->cells[i]) && !is_year(r->cells[i]);
+    if ((names == 1 && letters == 1) || numbers >= names)
+        names = 0;
+    return 4 * names + (r->nfilled > 1 && r->delimiter != ' ' ? 2 : r->nfilled > 0);
 }
 
 /* Leaves the reader just before the header. Each line is tried alone, since a title may hold
@@ -167,6 +194,25 @@ typedef struct Cells {
     size_t nbody;
 } Cells;
 
+/* A last line that says Total, where the first has a number or with several cells left empty. */
+static bool is_totals(const Reader *r, const Cells *cells)
+{
+    static const char *const LABELS[] = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"};
+    if (cells->nbody == 0 || r->at[strspn(r->at, ",;|\t \n")])
+        return false;
+    Index label = 0, filled = 0;
+    while (!*r->cells[label])
+        label++;
+    for (Index i = label; i < r->nfilled; i++)
+        filled += *r->cells[i] != '\0';
+    char key[KEY_SIZE];
+    column_key(r->cells[label], key);
+    for (size_t k = 0; k < COUNT_OF(LABELS) && label < cells->width; k++)
+        if (strcmp(key, LABELS[k]) == 0)
+            return is_number(cells->body[label]) || cells->named - filled > 1;
+    return false;
+}
+
 static Status read_body(Context *cx, Reader *r, Cells *cells, Table *out)
 {
     Index skipped = NONE; /* 1 if rows start with a name that has no heading, as R writes them */
@@ -178,7 +224,10 @@ static Status read_body(Context *cx, Reader *r, Cells *cells, Table *out)
             continue;
         if (skipped == NONE)
             skipped = r->first_quoted && r->nfilled == cells->width + 1;
-        if (r->ncells - skipped < cells->named || r->nfilled - skipped > cells->width)
+        out->ends_in_totals = is_totals(r, cells);
+        if (out->ends_in_totals)
+            r->ncells = 0;
+        else if (r->ncells - skipped < cells->named || r->nfilled - skipped > cells->width)
             return FAIL(cx, STATUS_INVALID,
                         "%s, line %d: the header has %d cells, and this line %d; %s", r->text->name,
                         r->first_line, cells->named, r->ncells - skipped,

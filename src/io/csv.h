@@ -17,6 +17,9 @@ Status csv_parse(Context *cx, Arena *arena, const Text *text, CsvOptions options
 
 Status csv_format(Context *cx, const Table *table, Buffer *out);
 
+/* Adds one cell, quoted if need be. */
+void csv_add_text(Buffer *out, const char *text);
+
 /* Gives numbers to each column of text that holds nothing else, and a `problem` to the others. */
 Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter, char decimal);
 

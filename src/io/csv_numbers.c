@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum { POINT, COMMA };
 static const char MARKS[] = ".,";
@@ -14,8 +15,15 @@ static const char MARKS[] = ".,";
 typedef struct Reading {
     Index misfit[2]; /* the first row that is no number with that mark, or NONE */
     Index marked[2]; /* the first row that holds that mark, or NONE */
-    bool is_code;    /* has leading zeros, or more digits than a double holds */
+    bool is_code;    /* has leading zeros, more digits than a double holds, or an E among them */
 } Reading;
+
+/* No program writes a number as 2019140E10, with several digits and no sign around the E. */
+static bool is_lettered_code(const char *cell, size_t digits)
+{
+    return digits > 1 && (cell[digits] == 'E' || cell[digits] == 'e') && cell[digits + 1] &&
+           !cell[digits + 1 + strspn(cell + digits + 1, "0123456789")];
+}
 
 static Reading examine(const Column *column, Index nrows)
 {
@@ -27,7 +35,7 @@ static Reading examine(const Column *column, Index nrows)
         size_t digits = strspn(cell, "0123456789");
         if (!cell[digits] && digits <= 15 && *cell != '0')
             continue;
-        reading.is_code |= !cell[digits] && digits > 1;
+        reading.is_code |= (!cell[digits] && digits > 1) || is_lettered_code(cell, digits);
         for (int m = POINT; m <= COMMA; m++) {
             double ignored;
             if (reading.misfit[m] == NONE && !number_parse(cell, MARKS[m], &ignored))
@@ -58,6 +66,26 @@ static int choose_mark(const Reading *r, const bool shown[2], char delimiter, ch
     return *fault == NONE ? usual : NONE;
 }
 
+/* Makes a column of nothing but true and false boolean. */
+static Status find_booleans(Context *cx, Arena *arena, Column *column, Index nrows)
+{
+    for (Index i = 0; i < nrows; i++) {
+        const char *cell = column->text[i];
+        if (cell && !number_is_missing(cell) && strcasecmp(cell, "true") != 0 &&
+            strcasecmp(cell, "false") != 0)
+            return STATUS_OK;
+    }
+    double *numbers = NEW(arena, double, nrows);
+    TRY(arena_check(cx, arena));
+    for (Index i = 0; i < nrows; i++) {
+        const char *cell = column->text[i];
+        numbers[i] =
+            !cell || number_is_missing(cell) ? NAN : (double)(strcasecmp(cell, "true") == 0);
+    }
+    *column = (Column){column->name, numbers, .is_boolean = true};
+    return STATUS_OK;
+}
+
 Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter, char decimal)
 {
     Reading *readings = NEW(arena, Reading, table->ncolumns);
@@ -83,6 +111,7 @@ Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter,
                                  "\",\""
                                : "is not a number");
             column->problem = arena_string(arena, problem, strlen(problem));
+            TRY(find_booleans(cx, arena, column, table->nrows));
             continue;
         }
         column->numbers = NEW(arena, double, table->nrows);

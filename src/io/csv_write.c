@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-static void add_text(Buffer *out, const char *text)
+void csv_add_text(Buffer *out, const char *text)
 {
     bool quoted = text[strcspn(text, ",;\"\n\r\t")] || *text == '#';
     buffer_add_text(out, quoted ? "\"" : "");
@@ -23,7 +23,9 @@ static void add_cell(Buffer *out, const Column *column, Index row)
 {
     char number[NUMBER_TEXT];
     if (column->text) {
-        add_text(out, column->text[row] ? column->text[row] : "");
+        csv_add_text(out, column->text[row] ? column->text[row] : "");
+    } else if (column->is_boolean && !isnan(column->numbers[row])) {
+        buffer_add_text(out, column->numbers[row] != 0 ? "true" : "false");
     } else if (isinf(column->numbers[row])) {
         buffer_add_text(out, column->numbers[row] > 0 ? "Inf" : "-Inf");
     } else if (!isnan(column->numbers[row])) {
@@ -36,11 +38,14 @@ Status csv_format(Context *cx, const Table *table, Buffer *out)
 {
     for (Index row = -1; row < table->nrows; row++) {
         TRY(context_poll(cx));
+        const size_t start = out->length;
         for (Index j = 0; j < table->ncolumns; j++) {
             if (row < 0)
-                add_text(out, table->columns[j].name);
+                csv_add_text(out, table->columns[j].name);
             else
                 add_cell(out, &table->columns[j], row);
+            if (table->ncolumns == 1 && out->length == start) /* readers skip a blank line */
+                buffer_add_text(out, "\"\"");
             buffer_add_text(out, j + 1 < table->ncolumns ? "," : "\n");
         }
         TRY(arena_check(cx, out->arena));

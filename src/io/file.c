@@ -1,12 +1,13 @@
 #include "io/file.h"
 
+#include "base/linux.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -28,42 +29,65 @@ static int write_and_close(int file, const char *bytes, size_t length)
     return error;
 }
 
+static int write_in_place(const char *path, const void *bytes, size_t length)
+{
+    int file = open(path, O_WRONLY | O_TRUNC | O_CLOEXEC);
+    return file < 0 ? errno : write_and_close(file, bytes, length);
+}
+
+/* Where any symbolic links lead, whether or not a file is there yet. Returns 0 or an errno. */
+static int follow_links(const char *path, char target[PATH_MAX])
+{
+    enum { MOST_LINKS = 40 };
+    if (snprintf(target, PATH_MAX, "%s", path) >= PATH_MAX)
+        return ENAMETOOLONG;
+    for (int k = 0; k < MOST_LINKS; k++) {
+        char next[PATH_MAX] = "";
+        const ssize_t length = readlink(target, next, sizeof next - 1);
+        if (length < 0)
+            return 0;
+        const char *slash = strrchr(target, '/');
+        const size_t kept = slash && *next != '/' ? slash + 1 - target : 0;
+        if (kept + length >= PATH_MAX)
+            return ENAMETOOLONG;
+        memcpy(target + kept, next, length + 1);
+    }
+    return ELOOP;
+}
+
 static int write_and_rename(const char *path, const struct stat *old, const void *bytes,
                             size_t length)
 {
-    char target[PATH_MAX], temporary[PATH_MAX + 32];
-    if (old && realpath(path, target)) /* replace the file, not a link to it */
-        path = target;
-    if (old && access(path, W_OK) != 0)
+    char temporary[PATH_MAX + 32];
+    uint64_t suffix = 0;
+    if ((old && access(path, W_OK) != 0) || !linux_random_bits(&suffix))
         return errno;
-    unsigned long long suffix = 0;
-    if (getrandom(&suffix, sizeof suffix, 0) < 0)
-        return errno;
-    snprintf(temporary, sizeof temporary, "%s.%012llx.part", path, suffix >> 16);
+    snprintf(temporary, sizeof temporary, "%s.%012llx.part", path,
+             (unsigned long long)suffix >> 16);
     int file = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (file < 0)
         return errno;
-    if (old)
-        fchmod(file, old->st_mode & 0777);
+    const bool can_stand_in =
+        !old || (old->st_nlink == 1 && fchown(file, old->st_uid, old->st_gid) == 0 &&
+                 fchmod(file, old->st_mode & 0777) == 0);
     int error = write_and_close(file, bytes, length);
-    if (!error && rename(temporary, path) != 0)
-        error = errno;
-    if (error)
-        unlink(temporary);
-    return error;
+    if (!error && can_stand_in && rename(temporary, path) == 0)
+        return 0;
+    error = !error && can_stand_in ? errno : error;
+    unlink(temporary);
+    return error ? error : write_in_place(path, bytes, length);
 }
 
 Status file_replace(Context *cx, const char *path, const void *bytes, size_t length)
 {
+    char target[PATH_MAX];
     struct stat old;
-    bool exists = stat(path, &old) == 0;
+    const bool exists = stat(path, &old) == 0;
     int error;
-    if (exists && !S_ISREG(old.st_mode)) {
-        int file = open(path, O_WRONLY | O_CLOEXEC);
-        error = file < 0 ? errno : write_and_close(file, bytes, length);
-    } else {
-        error = write_and_rename(path, exists ? &old : NULL, bytes, length);
-    }
+    if (exists && !S_ISREG(old.st_mode))
+        error = write_in_place(path, bytes, length);
+    else if (!(error = follow_links(path, target)))
+        error = write_and_rename(target, exists ? &old : NULL, bytes, length);
     return error ? FAIL(cx, STATUS_IO, "cannot write %s: %s", path, strerror(error)) : STATUS_OK;
 }
 

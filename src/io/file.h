@@ -4,7 +4,9 @@
 #include "base/arena.h"
 
 /* Writes beside `path`, syncs, and renames. On any failure, a full disk included, whatever was at
- * `path` is untouched. A device or a pipe at `path` is written to directly. */
+ * `path` is untouched. Symbolic links are followed. A device or a pipe is written to directly; and
+ * so, once the copy beside it has shown that there is room, is a file that has other hard links, or
+ * whose owner a new one could not have. */
 Status file_replace(Context *cx, const char *path, const void *bytes, size_t length);
 
 /* Like mkdir -p. */

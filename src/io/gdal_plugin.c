@@ -1,8 +1,10 @@
 /* The plug-in gis.so: sessions and coordinate systems. */
 #include "io/gdal_plugin.h"
 
+#include <assert.h>
 #include <cpl_conv.h>
 #include <cpl_http.h>
+#include <limits.h>
 #include <pthread.h>
 #include <string.h>
 
@@ -45,7 +47,27 @@ void session_open(Session *session)
     pthread_once(&once, start_gdal);
     *session->failure = '\0';
     CPLHTTPPushFetchCallback(refuse_fetch, session);
-    CPLSetThreadLocalConfigOption("CPL_DEBUG", "OSM");
+    session_set(session, "CPL_DEBUG", "OSM");
+    /* Its functions would let a view in a GeoPackage open any file. */
+    session_set(session, "SPATIALITE_LOAD", "NO");
+}
+
+void session_set(Session *session, const char *option, const char *value)
+{
+    assert(session->nsettings < MOST_SETTINGS);
+    session->settings[session->nsettings++] = option;
+    CPLSetThreadLocalConfigOption(option, value);
+}
+
+const char *session_text(Session *session, const char *format, ...)
+{
+    char text[2 * PATH_MAX];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    const char *kept = arena_string(&session->arena, text, strlen(text));
+    return kept ? kept : "";
 }
 
 void session_close(Session *session)
@@ -55,7 +77,12 @@ void session_close(Session *session)
         GDALClose(session->dataset);
     OSRDestroySpatialReference(session->crs[0]);
     OSRDestroySpatialReference(session->crs[1]);
-    CPLSetThreadLocalConfigOption("CPL_DEBUG", NULL);
+    OGR_G_DestroyGeometry(session->geometry);
+    CPLDestroyXMLNode(session->xml);
+    if (session->memory_file)
+        VSIUnlink(session->memory_file);
+    for (int k = 0; k < session->nsettings; k++)
+        CPLSetThreadLocalConfigOption(session->settings[k], NULL);
     CPLHTTPPopFetchCallback();
     CPLPopErrorHandler();
     arena_release(&session->arena);
@@ -93,11 +120,15 @@ static Status describe(Context *cx, Arena *arena, const char *text, Crs *out)
     TRY(session_crs(cx, &session, 0, text));
     OGRSpatialReferenceH crs = session.crs[0];
     char *unit = NULL;
-    OSRGetLinearUnits(crs, &unit);
+    const double metres = OSRGetLinearUnits(crs, &unit);
     *out = (Crs){.unit = keep(arena, unit),
                  .name = keep(arena, OSRGetName(crs)),
                  .wkt = crs_as_wkt(arena, crs),
-                 .is_angular = OSRIsGeographic(crs)};
+                 .is_angular = OSRIsGeographic(crs),
+                 .is_geocentric = OSRIsGeocentric(crs),
+                 .metres = metres};
+    if (OSRIsCompound(crs))
+        out->vertical_metres = OSRGetTargetLinearUnits(crs, "VERT_CS", NULL);
     TRY(arena_check(cx, arena));
     /* A GeoPackage with no CRS names one of two that are "undefined". */
     out->is_local = OSRIsLocal(crs) || (out->name && strncasecmp(out->name, "undefined", 9) == 0);
@@ -141,5 +172,6 @@ static const char *version(void)
     return GDALVersionInfo("RELEASE_NAME");
 }
 
-EXPORTED const Gis lincox_plugin = {gdal_read, gdal_parse_wkt, describe,
-                                    transform, gdal_write,     version};
+EXPORTED const Gis lincox_plugin = {gdal_read,     gdal_parse_wkt, describe,       transform,
+                                    gdal_write,    version,        gdal_read_area, gdal_cut,
+                                    gdal_workbook, gdal_graphml};

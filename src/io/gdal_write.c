@@ -8,6 +8,8 @@ static OGRFieldType type_of(const Column *column, Index nrows)
 {
     if (column->text)
         return OFTString;
+    if (column->is_boolean)
+        return OFTInteger;
     for (Index i = 0; i < nrows; i++) {
         double x = column->numbers[i];
         if (!isnan(x) && !(x == floor(x) && fabs(x) < 0x1p53))
@@ -58,6 +60,7 @@ static Status write_layer(Context *cx, Session *s, const char *driver, const Lay
     for (Index j = 0; layer && j < table->ncolumns; j++) {
         OGRFieldDefnH field =
             OGR_Fld_Create(table->columns[j].name, type_of(&table->columns[j], table->nrows));
+        OGR_Fld_SetSubType(field, table->columns[j].is_boolean ? OFSTBoolean : OFSTNone);
         OGR_L_CreateField(layer, field, false);
         OGR_Fld_Destroy(field);
     }

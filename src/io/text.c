@@ -1,11 +1,16 @@
 #include "io/text.h"
 
+#include "base/bounds.h"
+#include "io/unpack.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+enum { LONG_RUN = 3 };
 
 static Status read_all(Context *cx, Arena *arena, const char *path, int file, char **bytes,
                        size_t *length)
@@ -39,6 +44,18 @@ Status file_read(Context *cx, Arena *arena, const char *path, char **bytes, size
     return status;
 }
 
+Status file_read_unpacked(Context *cx, Arena *arena, const char *path, char **bytes, size_t *length)
+{
+    TRY(file_read(cx, arena, path, bytes, length));
+    if (!unpack_is_needed(*bytes, *length))
+        return STATUS_OK;
+    Buffer whole = {arena};
+    TRY(unpack(cx, path, *bytes, *length, MAX_UNPACKED, &whole));
+    *bytes = whole.bytes;
+    *length = whole.length;
+    return STATUS_OK;
+}
+
 typedef struct Signature {
     const char *bytes;
     size_t length;
@@ -53,7 +70,7 @@ static const Signature MARKS[] = {{"\xEF\xBB\xBF", 3, "UTF-8"},
 
 static const Signature NOT_TEXT[] = {{"PK\3\4", 4, "a workbook or a zip archive"},
                                      {"\xD0\xCF\x11\xE0", 4, "a workbook"},
-                                     {"\x1F\x8B", 2, "compressed with gzip"}};
+                                     {"\x1F\x8B", 2, "compressed twice"}};
 
 static const Signature *recognize(const Signature *signatures, size_t n, const char *bytes,
                                   size_t length)
@@ -92,7 +109,9 @@ static Status convert(Context *cx, Arena *arena, const char *bytes, size_t lengt
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return FAIL(cx, STATUS_INVALID, "unknown encoding \"%s\"", encoding);
-    bool failed = iconv(converter, &in, &length, &next, &room) == (size_t)-1;
+    bool failed =
+        iconv(converter, &in, &length, &next, &room) == (size_t)-1 ||
+        iconv(converter, NULL, NULL, &next, &room) == (size_t)-1; /* it may hold a letter back */
     iconv_close(converter);
     out->length = next - out->bytes;
     if (failed)
@@ -103,12 +122,39 @@ static Status convert(Context *cx, Arena *arena, const char *bytes, size_t lengt
     return STATUS_OK;
 }
 
-/* A file that has shown some UTF-8 before its first bad byte is damaged, not in a code page. */
-static bool is_ascii(const char *bytes, size_t length)
+/* The length of the valid UTF-8 sequence that a byte above 127 begins, or 0. */
+static size_t sequence_at(const unsigned char *s, size_t room)
 {
-    while (length > 0 && (unsigned char)bytes[length - 1] < 0x80)
-        length--;
-    return length == 0;
+    const size_t n = *s < 0xC2 ? 0 : *s < 0xE0 ? 2 : *s < 0xF0 ? 3 : *s < 0xF5 ? 4 : 0;
+    for (size_t k = 1; k < n; k++)
+        if (k >= room || (s[k] & 0xC0) != 0x80)
+            return 0;
+    return n;
+}
+
+void text_survey(const char *bytes, size_t length, Survey *survey)
+{
+    const unsigned char *s = (const unsigned char *)bytes;
+    for (size_t i = 0, run = 0, valid_until = 0; i < length; i++) {
+        run = s[i] < 0x80 ? 0 : run + 1;
+        survey->high += run > 0;
+        survey->in_runs += run == LONG_RUN ? LONG_RUN : run > LONG_RUN;
+        if (run > 0 && i >= valid_until) {
+            valid_until = i + sequence_at(s + i, length - i);
+            ++*(valid_until > i ? &survey->sequences : &survey->stray);
+        }
+    }
+}
+
+Status text_guess(Context *cx, const char *name, const Survey *survey, bool *is_1252)
+{
+    *is_1252 = survey->stray > survey->sequences;
+    if (*is_1252 && 2 * survey->in_runs > survey->high)
+        return FAIL(cx, STATUS_INVALID,
+                    "%s is neither UTF-8 nor Western text; set encoding, for instance to "
+                    "\"WINDOWS-1251\", \"GB18030\" or \"SHIFT_JIS\"",
+                    name);
+    return STATUS_OK;
 }
 
 static Status unify_line_ends(Context *cx, Text *text)
@@ -145,12 +191,13 @@ Status text_decode(Context *cx, Arena *arena, const char *name, const char *byte
         length -= signature->length;
     }
     encoding = encoding ? encoding : unmarked_utf16(bytes, length);
-    Status status = convert(cx, arena, bytes, length, encoding ? encoding : "UTF-8", out);
-    if (status == STATUS_INVALID && !encoding && is_ascii(out->bytes, out->length)) {
-        out->guessed_1252 = true;
-        status = convert(cx, arena, bytes, length, "WINDOWS-1252", out);
+    if (!encoding) {
+        Survey survey = {0};
+        text_survey(bytes, length, &survey);
+        TRY(text_guess(cx, name, &survey, &out->guessed_1252));
+        encoding = out->guessed_1252 ? "WINDOWS-1252" : "UTF-8";
     }
-    TRY(status);
+    TRY(convert(cx, arena, bytes, length, encoding, out));
     return unify_line_ends(cx, out);
 }
 
@@ -159,6 +206,6 @@ Status text_read(Context *cx, Arena *arena, const char *path, const char *encodi
     SCOPED_ARENA(scratch);
     char *bytes;
     size_t length;
-    TRY(file_read(cx, &scratch, path, &bytes, &length));
+    TRY(file_read_unpacked(cx, &scratch, path, &bytes, &length));
     return text_decode(cx, arena, path, bytes, length, encoding, out);
 }

@@ -1,5 +1,6 @@
 #include "latent/design.h"
 
+#include "base/blas.h"
 #include "base/vector.h"
 
 #include <cblas.h>
@@ -9,6 +10,7 @@
 /* Gram-Schmidt, twice over, which leaves the vectors orthogonal to rounding. */
 Status basis_build(Context *cx, Arena *arena, Design design, Basis *out)
 {
+    TRY(blas_reserve(cx));
     const size_t n = design.n, p = design.nterms;
     *out = (Basis){design, NEW(arena, double, p *n), NEW_ZEROED(arena, double, p *p), NONE};
     const double total = vector_sum(design.exposure, n);

@@ -211,6 +211,8 @@ Status repair_drawing(Context *cx, Arena *arena, Drawing drawing, RepairSpec spe
     }
     if (mending && spec.split_crossings)
         TRY(repair_split_crossings(cx, arena, out, slack));
+    if (nsegments > 0 && spec.merge_overlaps)
+        TRY(repair_cut_overlaps(cx, arena, out, slack));
     if (mending) /* several cuts may have fallen on one point */
         TRY(weld(cx, out, nvertices, 4 * slack, NULL));
     TRY(contract(cx, out, nvertices));

@@ -139,15 +139,70 @@ static Status cut_pair(void *cutter, Index s, Index t)
     return STATUS_OK;
 }
 
-Status repair_split_crossings(Context *cx, Arena *arena, Repair *r, double slack)
+/* Lines in degrees bend as they are projected, so one that is drawn over another strays from it: by
+ * up to this share of the longer's length, and at up to this angle. */
+static const double MOST_SAG = 5e-5, MOST_ANGLE = 1e-3;
+
+/* Cuts the two at each other's ends, if they run together for some way. The shared part is then a
+ * duplicate. */
+static Status cut_overlap(void *cutter, Index s, Index t)
+{
+    Cutter *c = cutter;
+    if (t <= s)
+        return STATUS_OK;
+    const Point *vertices = c->tree.vertices;
+    const Link a = c->tree.segments[s], b = c->tree.segments[t];
+    const Index ends[] = {a.from, a.to, b.from, b.to};
+    const double longer = MAX(point_distance(vertices[a.from], vertices[a.to]),
+                              point_distance(vertices[b.from], vertices[b.to]));
+    Foot feet[4];
+    Index near[4], n = 0;
+    double shared = 0, stray = 0;
+    for (int k = 0; k < 4; k++) {
+        feet[k] = boxes_project(&c->tree, k < 2 ? t : s, vertices[ends[k]]);
+        if (!(feet[k].distance <= c->slack + MOST_SAG * longer))
+            continue;
+        for (Index j = 0; j < n; j++)
+            shared = MAX(shared, point_distance(vertices[ends[k]], vertices[ends[near[j]]]));
+        stray = MAX(stray, feet[k].distance);
+        near[n++] = k;
+    }
+    if (shared <= c->slack / MOST_ANGLE || stray > c->slack + MOST_ANGLE * shared)
+        return STATUS_OK;
+    const Index before = c->n;
+    for (Index j = 0; j < n; j++) {
+        const Link other = near[j] < 2 ? b : a;
+        const Foot foot = feet[near[j]];
+        const Index v = ends[near[j]];
+        if (v != other.from && v != other.to && foot.place.tp > 0 && foot.place.tp < 1)
+            TRY(add_cut(c, foot.place, v));
+    }
+    c->repair->overlaps += c->n > before;
+    return STATUS_OK;
+}
+
+static Status cut_pairs(Context *cx, Arena *arena, Repair *r, double slack, double sag,
+                        Status (*cut)(void *cutter, Index s, Index t))
 {
     SCOPED_ARENA(scratch);
     const Drawing d = r->drawing;
     Cutter c = {cx, arena, &scratch, r, .slack = slack};
     TRY(boxes_build(cx, &scratch, d.vertices, d.segments, d.nsegments, &c.tree));
     for (Index s = 0; s < d.nsegments; s++) {
+        const double length =
+            point_distance(d.vertices[d.segments[s].from], d.vertices[d.segments[s].to]);
         TRY(context_poll(cx));
-        TRY(boxes_around(&c.tree, s, slack, cut_pair, &c));
+        TRY(boxes_around(&c.tree, s, slack + sag * length, cut, &c));
     }
     return apply_cuts(&c);
+}
+
+Status repair_split_crossings(Context *cx, Arena *arena, Repair *r, double slack)
+{
+    return cut_pairs(cx, arena, r, slack, 0, cut_pair);
+}
+
+Status repair_cut_overlaps(Context *cx, Arena *arena, Repair *r, double slack)
+{
+    return cut_pairs(cx, arena, r, slack, MOST_SAG, cut_overlap);
 }

@@ -1,5 +1,6 @@
 #include "repulsive/dpp.h"
 
+#include "base/blas.h"
 #include "base/bounds.h"
 #include "base/dense.h"
 
@@ -18,6 +19,7 @@ typedef struct Spectrum {
 static Status kernel_matrix(Context *cx, Arena *arena, Network *net, const DppSpec *spec,
                             double **out)
 {
+    TRY(blas_reserve(cx));
     const size_t n = spec->grid->sites.n;
     if (n > MAX_EIGEN)
         return FAIL(cx, STATUS_LIMIT,

@@ -1,4 +1,6 @@
 -- Numbers, lists and tables as people read them.
+local core = require "lincox.core"
+
 local format = {}
 
 -- Four digits, or all the whole digits of a large number, with thousands marked.
@@ -46,17 +48,22 @@ function format.settings(names, values)
     return table.concat(parts, ", ")
 end
 
+-- An order for any values that does not depend on the locale: by type, and then numbers by size and text by its bytes.
+function format.precedes(a, b)
+    if type(a) ~= type(b) then
+        return core.table.precedes(type(a), type(b))
+    elseif type(a) == "number" then
+        return a < b
+    end
+    return core.table.precedes(tostring(a), tostring(b))
+end
+
 function format.sorted_keys(t)
     local keys = {}
     for key in pairs(t) do
         keys[#keys + 1] = key
     end
-    table.sort(keys, function(a, b)
-        if type(a) == type(b) and (type(a) == "number" or type(a) == "string") then
-            return a < b
-        end
-        return type(a) < type(b)
-    end)
+    table.sort(keys, format.precedes)
     return keys
 end
 

@@ -3,9 +3,12 @@
 -- A frame is a list of names that also holds `columns`, by name. A column is an array (NaN where
 -- missing) or a list of strings and booleans (nil where missing) with its length in `n`.
 local core = require "lincox.core"
+local format = require "lincox.internal.format"
 local report = require "lincox.internal.report"
 
 local frame = {}
+
+local TRUTHS = { [1] = true, [0] = false, ["true"] = true, ["false"] = false } -- that a filter may ask for
 
 function frame.new()
     return { columns = {} }
@@ -61,6 +64,21 @@ function frame.column(values, n)
     end
     list.n = n
     return list
+end
+
+-- A column of numbers, or of booleans as 1 and 0; nil for one that has text.
+function frame.as_numbers(column)
+    if frame.is_numeric(column) then
+        return column
+    end
+    local numbers = {}
+    for i = 1, column.n do
+        if type(column[i]) == "string" then
+            return nil
+        end
+        numbers[i] = column[i] == true and 1 or column[i] == false and 0 or column[i]
+    end
+    return frame.column(numbers, column.n)
 end
 
 -- Whole numbers come back as integers, and what is missing as nil.
@@ -168,12 +186,7 @@ function frame.levels(column)
             seen[value], levels[#levels + 1] = true, value
         end
     end
-    table.sort(levels, function(a, b)
-        if type(a) == "number" and type(b) == "number" then
-            return a < b
-        end
-        return type(a) .. tostring(a) < type(b) .. tostring(b)
-    end)
+    table.sort(levels, format.precedes)
     return levels, frame.codes(column, levels)
 end
 
@@ -208,6 +221,10 @@ local function matcher(wanted)
         end
         if type(value) == "number" then -- a file may hold its years as text
             set[tostring(math.tointeger(value) or value)] = true
+        end
+        local truth = TRUTHS[type(value) == "string" and value:lower() or value]
+        if truth ~= nil then
+            set[truth] = true
         end
     end
     return function(value) return set[value] end

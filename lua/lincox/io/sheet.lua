@@ -25,25 +25,43 @@ local ROLES = {
     to = { "to", "target", "v", "toid", "tonode", "end" },
     x0 = { "x0" }, y0 = { "y0" }, z0 = { "z0" }, x1 = { "x1" }, y1 = { "y1" }, z1 = { "z1" },
     wkt = { "wkt", "geometry", "geom", "thegeom", "wktgeom" },
+    route = { "route", "routeid", "routename", "routeno", "rte", "rteid", "corridor" },
+    milepost = { "milepost", "mp", "milepoint", "measure", "chainage", "kilometerpost", "kmpost" },
+    begin = { "beg", "begin", "begmp", "beginmp", "bmp", "frommp", "frommeasure", "begmilepost", "beginmilepost",
+        "frommilepost", "beginpoint", "begmeasure", "beginmeasure", "startmp", "startmeasure" },
+    finish = { "end", "endmp", "emp", "tomp", "tomeasure", "endmilepost", "tomilepost", "endpoint", "endmeasure" },
 }
 
-local TEXT = { csv = true, tsv = true, txt = true, tab = true, dat = true, xlsx = true, xls = true, gz = true }
+-- Failing those, a heading serves if it alone holds one of these, as location_easting_osgr does.
+local WORDS = { x = { "easting", "xcoord", "coordx" }, y = { "northing", "ycoord", "coordy" }, lon = { "longitude" },
+    lat = { "latitude" } }
 
--- "folder", "text", "swc" or "gis", by the path.
+local GEOMETRIES = { POINT = true, LINESTRING = true, CIRCULARSTRING = true, COMPOUNDCURVE = true, CURVE = true,
+    GEOMETRYCOLLECTION = true }
+
+local FORMATS = { csv = "text", tsv = "text", txt = "text", tab = "text", dat = "text", xlsx = "workbook",
+    xls = "workbook", ods = "workbook", swc = "swc", graphml = "graphml" }
+
+-- "folder" of vertices and edges, "text", "workbook", "swc", "graphml" or "gis", by the path.
 function sheet.format_of(path)
-    local kind, extension = core.system.kind(path), (path:match("%.(%w+)$") or "txt"):lower()
+    local kind = core.system.kind(path)
     if not kind then
         local remote = path:find("^%a+://") or path:find("^/vsi")
         report.fail("cannot read %s: %s", path, remote and "lincox reads local files only; download it first"
             or "No such file or directory")
     end
     inputs.note(path)
-    return kind == "folder" and "folder" or TEXT[extension] and "text" or extension == "swc" and "swc" or "gis"
+    if kind == "folder" then
+        return (core.system.kind(path .. "/vertices.csv") or core.system.kind(path .. "/edges.csv")) and "folder"
+            or "gis"
+    end
+    local unpacked = path:lower():gsub("%.gz$", ""):gsub("%.bz2$", "")
+    return FORMATS[unpacked:match("%.(%w+)$") or "txt"] or "gis"
 end
 
 function sheet.check_gis_options(format, options)
-    if format ~= "gis" and options.layer then
-        report.fail("only GIS files have layers")
+    if format ~= "gis" and format ~= "workbook" and options.layer then
+        report.fail("only GIS files have layers, and workbooks sheets")
     elseif format ~= "gis" and type(options.where) == "string" then
         report.fail('only GIS files take SQL; give where as a table, such as { type = "primary" }')
     end
@@ -52,27 +70,40 @@ end
 -- Wraps a table as the C readers give it.
 function sheet.from(t, path)
     t.path, t.used = path, {}
+    if t.guessed_1252 then
+        report.note("%s is not UTF-8 and was read as Windows-1252; set encoding if names look wrong", path)
+    end
     return setmetatable(t, Sheet)
 end
 
 ---@class TextOptions
----@field encoding? string Of a text file that is not UTF-8, UTF-16 or Windows-1252, by its iconv name.
+---@field encoding? string Of a text file or a Shapefile that is not UTF-8, UTF-16 or Windows-1252, by its iconv name.
 ---@field decimal? "."|"," The decimal mark, where a file leaves it in doubt.
 
--- `roles` are what the file may hold; an option named after a role gives its heading.
-function sheet.read(path, options, roles)
-    local known = {}
+-- `roles` are what the file may hold; an option named after a role gives its heading. Any `text` is CSV that stands
+-- for the file's.
+function sheet.read(path, options, roles, text)
+    local known, seen = {}, {}
     for _, role in ipairs(roles) do
-        local keys = options[role] and { core.table.key(options[role]) } or ROLES[role]
-        table.move(keys, 1, #keys, #known + 1, known)
+        for _, key in ipairs(options[role] and { core.table.key(options[role]) } or ROLES[role]) do
+            known[#known + 1], seen[key] = not seen[key] and key or nil, true
+        end
     end
-    inputs.note(path)
-    local t = core.table.read_csv(path, options, known)
-    if t.guessed_1252 then
-        report.note("%s is not UTF-8 and was read as Windows-1252; set encoding if names look wrong",
-            path)
+    if not text and sheet.format_of(path) == "workbook" then
+        inputs.used_gdal, text = true, core.gis.workbook(path, options.layer)
     end
-    return sheet.from(t, path)
+    return sheet.from(core.table.read_csv(path,
+        { encoding = options.encoding, decimal = options.decimal or text and "." },
+        known, text), path)
+end
+
+-- The shapes of a GIS file and the sheet of their attributes. `geometry` is "points" or "lines".
+function sheet.read_gis(path, options, geometry)
+    inputs.used_gdal = true
+    local shapes, t = core.gis.read { path = path, layer = options.layer, geometry = geometry,
+        where = type(options.where) == "string" and options.where or nil, all_ways = type(options.where) == "table",
+        encoding = options.encoding, ignores_crs = options.crs ~= nil }
+    return shapes, sheet.from(t, path)
 end
 
 function Sheet:names()
@@ -105,6 +136,35 @@ function Sheet:keyed(key, exact_name)
     return exact[1] or found[1]
 end
 
+local function holds_word(column, words)
+    for _, word in ipairs(words) do
+        if core.table.key(column.name):find(word, 1, true) then
+            return true
+        end
+    end
+    return false
+end
+
+function sheet.holds_wkt(column)
+    for _, text in ipairs(column.text or {}) do
+        if text then
+            local name = text:upper():gsub("^SRID=%d+;", ""):gsub("^MULTI", ""):match("^(%u+)%s*Z?M?%s*%(%s*[-+.%d(%u]")
+            return GEOMETRIES[name and name:gsub("Z?M?$", "")]
+        end
+    end
+end
+
+-- The one column that a role's words, or for WKT its values, point to.
+local function guess(self, role)
+    local found = {}
+    for _, column in ipairs(self) do
+        if role == "wkt" and sheet.holds_wkt(column) or WORDS[role] and holds_word(column, WORDS[role]) then
+            table.insert(found, column)
+        end
+    end
+    return #found == 1 and found[1] or nil
+end
+
 -- The column that the user named, which must exist; or else the one for a role, which need not.
 function Sheet:find(role, name)
     if name then
@@ -118,6 +178,18 @@ function Sheet:find(role, name)
             return column
         end
     end
+    return guess(self, role)
+end
+
+-- The first column for a role that the file need not have, and about which there is so no error.
+function Sheet:peek(role)
+    for _, key in ipairs(ROLES[role]) do
+        for _, column in ipairs(self) do
+            if core.table.key(column.name) == key then
+                return column
+            end
+        end
+    end
 end
 
 function Sheet:lacks(what)
@@ -127,7 +199,7 @@ end
 
 -- A column's numbers, NaN where missing unless `complete`. It will not be among the rest.
 function Sheet:numbers(column, complete)
-    if not column.numbers then
+    if not column.numbers or column.is_boolean then
         report.fail("%s, %s", self.path, column.problem or ("column %s is text"):format(column.name))
     end
     local gap = complete and column.numbers:_finite():_first_false()
@@ -140,10 +212,17 @@ end
 
 -- A column as a frame holds it.
 function Sheet:values(column)
-    if not column.text then
+    local list = { n = self.nrows }
+    if column.is_boolean then
+        for i, value in ipairs(column.numbers) do
+            if value == value then
+                list[i] = value ~= 0
+            end
+        end
+        return list
+    elseif not column.text then
         return column.numbers or column.values
     end
-    local list = { n = self.nrows }
     for i, text in ipairs(column.text) do
         list[i] = text or nil
     end
@@ -173,7 +252,16 @@ function Sheet:repeat_rows(indices)
         column.numbers = column.numbers and column.numbers:take(indices)
         column.text = column.text and frame.take_column(column.text, indices)
     end
+    self.ends_in_totals = self.ends_in_totals and indices[#indices] == self.nrows
     self.line, self.nrows = self.line and self.line:take(indices), #indices
+end
+
+function Sheet:drop_totals()
+    if self.ends_in_totals then
+        report.note("%s is a row of totals, and was passed over", self:where(self.nrows))
+        self:repeat_rows(core.array.range(1, self.nrows - 1, self.nrows - 1))
+    end
+    return self
 end
 
 -- A frame of the columns that were not used. Those named in `reserved` get a prefix.

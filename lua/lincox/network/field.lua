@@ -79,8 +79,8 @@ function field.of_source(net, source, options)
     local value, name = source, options.name
     if type(source) == "string" then
         name = name or source
-        local column = frame.get(net._attributes, source, "attribute")
-        if not frame.is_numeric(column) then
+        local column = frame.as_numbers(frame.get(net._attributes, source, "attribute"))
+        if not column then
             report.fail("attribute '%s' is not numeric; give a function of the place instead", source)
         end
         value = column:take(sites._places.seg)

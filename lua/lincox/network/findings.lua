@@ -7,6 +7,7 @@ local findings = {}
 ---@class RepairReport
 ---@field zero_length integer Segments of no length, dropped.
 ---@field duplicates integer Segments that repeated another, dropped.
+---@field overlaps integer Pairs of lines that ran over one another for a stretch, which was kept once.
 ---@field isolated integer Vertices on no segment, dropped.
 ---@field joined integer Vertices moved by at most `tolerance` to join another line.
 ---@field crossings integer Junctions made by `split_crossings`.
@@ -16,6 +17,7 @@ local findings = {}
 
 local FINDINGS = {
     { "zero_length", "dropped %s of no length", "segment" },
+    { "overlaps", "merged %s", "overlap" },
     { "duplicates", "dropped %s", "duplicate segment" },
     { "isolated", "dropped %s on no segment", "vertex", "vertices" },
     { "joined", "joined %s", "near miss", "near misses" },

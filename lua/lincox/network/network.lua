@@ -29,6 +29,7 @@ local network = {}
 ---@field unit? string The unit of length, if known.
 ---@field crs? string The name of its coordinate system, if it has one.
 ---@field report RepairReport What was done to its source.
+---@field feature? Array If it was read from lines, the number of each segment's line among those that were read.
 ---@field attributes string[] The names of the segments' attributes.
 local Network = api.class("Network")
 
@@ -52,7 +53,7 @@ function Network:attribute(name)
     return frame.export((frame.get(self._attributes, name, "attribute")))
 end
 
----Gives a segment as a table of its attributes, `seg`, `from`, `to`, `length`, `component` and the
+---Gives a segment as a table of its attributes, `seg`, `from`, `to`, `length`, `component`, any `feature` and the
 ---coordinates `x0`, `y0`, `x1`, `y1` (and `z0`, `z1`) of its ends.
 ---```lua
 ---print(lc.data.simplenet():segment(1).length)
@@ -70,6 +71,9 @@ function Network:segment(i)
     for _, axis in ipairs(self:_axes()) do
         segment[axis .. "0"], segment[axis .. "1"] = drawing[axis][segment.from], drawing[axis][segment.to]
     end
+    if self.feature and segment.feature == nil then
+        segment.feature = frame.value(self.feature, i)
+    end
     segment.seg, segment.length = self._ids and frame.value(self._ids, i) or i, drawing.length[i]
     return segment
 end
@@ -80,16 +84,18 @@ end
 ---@field max_distance? nonnegative Leaves out events farther than this from the network, in its units.
 
 ---@class ReadPointsOptions: PlacingOptions, TextOptions
----@field layer? string Which layer, in a file with several of points.
+---@field layer? string Which layer, in a file with several of points; or which sheet of a workbook.
 ---@field where? string|table Keeps some events: an OGR SQL condition (GIS files only), or a filter as
 ---  `Pattern:where` takes.
 ---@field x? string The column of x or longitude, if it has an unusual name.
 ---@field y? string Likewise of y or latitude.
 ---@field z? string Likewise of z.
 ---@field node? string Places the events by this column of node ids, even if there are coordinates.
+---@field route? string Likewise by this column of routes,
+---@field milepost? string and this one of the measures along them.
 
----Reads events from a CSV or GIS file and snaps them to the nearest place on the network. A CSV file
----places them by `seg, tp`, `lon, lat`, `x, y[, z]`, WKT or `node_id`, and its other columns become marks.
+---Reads events from a CSV file, a workbook or a GIS file, and snaps them to the nearest place on the network. A table
+---places them by `seg, tp`, `lon, lat`, `x, y[, z]`, WKT, `node_id` or `route, milepost`; other columns become marks.
 ---```lua
 ---local net = lc.network.read(lc.data.path("chicago"))
 ---print(net:read_points(lc.data.path("chicago") .. "/points.csv", { x = "x", y = "y", max_distance = 10 }))
@@ -109,7 +115,7 @@ end
 ---print(net:points({ x = { 0.3, 0.5 }, y = { 0.7, 0.4 } }, { max_distance = 0.2 }))
 ---```
 ---@param points table A list of points with `seg` and `tp`, with `x` and `y` (and `z`) in the network's
----  coordinates, with `lon` and `lat`, or with `node`; or one table of such columns.
+---  coordinates or in degrees, with `lon` and `lat`, or with `node`; or one table of such columns.
 ---@param options? PlacingOptions
 ---@return Pattern
 function Network:points(points, options)
@@ -168,15 +174,20 @@ function Network:largest_component()
     return network.build(subset.largest_component(self))
 end
 
----Keeps what lies in a box, cutting the segments that cross its sides.
+---@class ClipOptions
+---@field layer? string Which layer, in a file with several of polygons.
+---@field where? string Keeps some of its polygons, by an OGR SQL condition.
+
+---Keeps what lies in a box or in some polygons, cutting the segments that cross the border.
 ---```lua
 ---print(lc.data.chicago().network:clip { 0, 900, 500, 1300 })
 ---```
----@param box numbers `{ xmin, ymin, xmax, ymax }` in the network's coordinates; or with z,
----  `{ xmin, ymin, zmin, xmax, ymax, zmax }`.
+---@param box path|numbers A GIS file of polygons. Or `{ xmin, ymin, xmax, ymax }`, in the network's coordinates or in
+---  longitude and latitude; or with z, `{ xmin, ymin, zmin, xmax, ymax, zmax }`.
+---@param options? ClipOptions
 ---@return Network
-function Network:clip(box)
-    return network.build(subset.clip(self, box))
+function Network:clip(box, options)
+    return network.build(subset.clip(self, box, options))
 end
 
 -- The same network with another frame of attributes.

@@ -6,8 +6,11 @@ local pattern = require "lincox.network.pattern"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
 local scale = require "lincox.network.scale"
+local units = require "lincox.network.units"
 
 local placing = {}
+
+local choose = core.array.choose
 
 local NEARLY_ALL = 0.9
 local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?"
@@ -17,6 +20,8 @@ local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?
 ---@field read integer How many there were.
 ---@field kept integer How many are in the pattern.
 ---@field missing integer Left out for having no coordinates.
+---@field impossible integer Left out for a placeholder such as 0, 0, or for lying in another part of the world.
+---@field totals integer 1 if the last row added up the others, and was left out.
 ---@field too_far integer Left out for lying beyond `max_distance`.
 ---@field outside integer Left out because their segment or node is not in this network.
 ---@field median_distance? number How far those kept were moved, if they were snapped.
@@ -26,7 +31,12 @@ local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?
 ---@field on_junctions? integer How many lie within a metre of a vertex with three or more arms; or, with no such unit,
 ---  within a thousandth of the mean segment.
 
-local REASONS = { missing = "no coordinates", too_far = "too far", outside = "outside the network" }
+local REASONS = { totals = "row of totals", missing = "no coordinates", impossible = "impossible coordinates",
+    too_far = "too far", outside = "outside the network" }
+local CAUSES = { "totals", "missing", "impossible", "too_far", "outside" } -- the first that holds is given
+
+local PLACEHOLDERS = { 0, 1, 99, 999, 9999, 99999, 999999, 9999999 } -- or their negatives
+local ELSEWHERE = { metres = 2e5, diagonals = 10 } -- an event must be beyond both
 
 local function count_beyond(distance, limit)
     return core.array.combine(limit, "<", distance):sum()
@@ -38,12 +48,14 @@ local function extent(points)
     return math.max(east - west, north - south)
 end
 
--- With no limit from the user: refuses events that cannot belong here, and warns of doubtful ones.
+local function far_limit(net)
+    return math.min(0.05 * scale.diagonal(net), 10 * net.length / net.nsegments)
+end
+
+-- With no limit from the user: refuses events that cannot belong here.
 local function judge(net, points, distance)
     local known = distance:take(distance:_with("==", distance):_which())
-    local diagonal, n = scale.diagonal(net), #known
-    local far = math.min(0.05 * diagonal, 10 * net.length / net.nsegments)
-    local nfar = count_beyond(known, far)
+    local diagonal, n, nfar = scale.diagonal(net), #known, count_beyond(known, far_limit(net))
     local hopeless = n > 0 and count_beyond(known, diagonal) >= NEARLY_ALL * n
     if not hopeless and n >= 10 and nfar >= NEARLY_ALL * n then -- degrees, taken for metres, make one speck
         hopeless = extent(points) < known:quantile(0.5) / 100
@@ -55,31 +67,72 @@ local function judge(net, points, distance)
     if hopeless then
         report.fail("the events are far from the network (median %s; it is %s across): %s If they are right, "
             .. "set max_distance", format.length(known:quantile(0.5), net.unit), format.number(diagonal), HINT)
-    elseif nfar > 0 then
-        report.warn("%s more than %s from the network (up to %s); max_distance leaves such events out",
-            format.count(nfar, "event is", "events are"), format.length(far, net.unit), format.number(known:max()))
     end
 end
 
--- Snaps points in the network's coordinates. `present` is 1 for those that had coordinates before
--- they were projected. The result is what placing.finish takes.
-function placing.snap(net, points, present, max_distance)
-    local found = core.repair.snap(net._handle, points)
-    found.distance = core.array.choose(present - found.distance:_finite(), math.huge, found.distance)
-    if not max_distance then
-        judge(net, points, found.distance)
+local function warn_of_far(net, distance)
+    local nfar = count_beyond(distance, far_limit(net))
+    if nfar > 0 then
+        report.warn("%s more than %s from the network (up to %s); max_distance leaves such events out",
+            format.count(nfar, "event is", "events are"), format.length(far_limit(net), net.unit),
+            format.number(distance:max()))
     end
-    found.missing = 1 - present
-    found.too_far = core.array.combine((max_distance or 1e300) * (1 + 1e-12), "<", found.distance)
-    found.seg = found.seg * (1 - found.too_far)
+end
+
+local function is_placeholder(values)
+    local found = 0
+    for _, placeholder in ipairs(PLACEHOLDERS) do
+        found = found + values:map("abs"):_with("==", placeholder)
+    end
     return found
 end
 
-local function left_out(found, t, marks)
-    local which = found.seg:_with("==", 0):_which()
-    local reasons, f = { n = #which }, frame.new()
+-- 1 for the events that are far away, at what stands for an unknown place.
+local function at_placeholders(net, given, distance)
+    local x, y = is_placeholder(given.x), is_placeholder(given.y)
+    local is_far = core.array.combine(scale.diagonal(net), "<", distance)
+    return is_far * (net._crs and x:_with("max", y) or x * y)
+end
+
+local function elsewhere(net, distance)
+    local metres = net._crs and units.metres(net)
+    local limit = metres and math.max(ELSEWHERE.metres / metres, ELSEWHERE.diagonals * scale.diagonal(net))
+    return core.array.combine(limit or 1e300, "<", distance)
+end
+
+-- Snaps points in the network's coordinates, which were `given` in the file's. The result is what placing.finish takes.
+function placing.snap(net, points, given, max_distance)
+    local found, present = core.repair.snap(net._handle, points), (given.x + given.y + (given.z or 0)):_finite()
+    found.distance = choose(present - found.distance:_finite(), math.huge, found.distance)
+    found.missing, found.impossible = 1 - present, at_placeholders(net, given, found.distance)
+    if not max_distance then
+        local has_others = (present - found.impossible):sum() > 0
+        judge(net, points, has_others and choose(found.impossible, 0 / 0, found.distance) or found.distance)
+        found.impossible = found.impossible:_with("max", elsewhere(net, found.distance))
+        warn_of_far(net, found.distance:take((present - found.impossible):_which()))
+    end
+    found.too_far = core.array.combine((max_distance or 1e300) * (1 + 1e-12), "<", found.distance)
+    found.seg = found.seg * (1 - found.too_far) * (1 - found.impossible)
+    return found
+end
+
+-- Why each event that is left out is, as a key of REASONS.
+local function causes_of(found, t, which)
+    local causes = {}
     for k, i in ipairs(which) do
-        reasons[k] = REASONS[found.missing[i] == 1 and "missing" or found.too_far and "too_far" or "outside"]
+        causes[k] = t.ends_in_totals and i == t.nrows and "totals" or nil
+        for _, cause in ipairs(CAUSES) do
+            causes[k] = causes[k] or found[cause] and found[cause][i] == 1 and cause or nil
+        end
+        causes[k] = causes[k] or "outside"
+    end
+    return causes
+end
+
+local function left_out(found, t, marks, which, causes)
+    local reasons, f = { n = #which }, frame.new()
+    for k, cause in ipairs(causes) do
+        reasons[k] = REASONS[cause]
     end
     frame.add(f, "row", which)
     frame.add(f, "reason", reasons)
@@ -95,17 +148,20 @@ local function left_out(found, t, marks)
 end
 
 -- The pattern of a sheet's events. `found` has seg (0 to leave one out), tp and missing, and may
--- have distance, too_far, and in `given` the names and columns that placed them.
+-- have distance, impossible, too_far, and in `given` the names and columns that placed them.
 function placing.finish(net, t, found)
     local kept, marks, n = found.seg:_which(), t:rest(pattern.RESERVED), #found.seg
     local distance = found.distance and found.distance:take(kept)
-    local account = { read = n, kept = #kept, missing = math.floor(found.missing:sum()),
-        too_far = found.too_far and math.floor(found.too_far:sum()) or 0,
+    local account = { read = n, kept = #kept, totals = 0, missing = 0, impossible = 0, too_far = 0, outside = 0,
         median_distance = distance and distance:quantile(0.5), max_distance = distance and distance:max() }
-    account.outside = n - #kept - account.missing - account.too_far
+    local which = found.seg:_with("==", 0):_which()
+    local causes = causes_of(found, t, which)
+    for _, cause in ipairs(causes) do
+        account[cause] = account[cause] + 1
+    end
     if #kept < n then
         local parts = {}
-        for _, name in ipairs { "missing", "too_far", "outside" } do
+        for _, name in ipairs(CAUSES) do
             parts[#parts + 1] = account[name] > 0 and format.number(account[name]) .. " " .. REASONS[name] or nil
         end
         report.warn("left out %s of %s (%s), which X.left_out lists%s", format.number(n - #kept),
@@ -113,7 +169,8 @@ function placing.finish(net, t, found)
             n > 1 and account.too_far >= NEARLY_ALL * n and "; " .. HINT or "")
     end
     return pattern.new(net, { seg = found.seg:take(kept), tp = found.tp:take(kept) }, {
-        _marks = frame.take(marks, kept), distance = distance, report = account, left_out = left_out(found, t, marks) })
+        _marks = frame.take(marks, kept), distance = distance, report = account,
+            left_out = left_out(found, t, marks, which, causes) })
 end
 
 return placing

@@ -2,17 +2,20 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local contract = require "lincox.internal.contract"
-local crs = require "lincox.io.crs"
+local coordinates = require "lincox.network.coordinates"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local numbering = require "lincox.network.numbering"
 local placing = require "lincox.network.placing"
 local report = require "lincox.internal.report"
+local routes = require "lincox.io.routes"
 local scale = require "lincox.network.scale"
 local sheet = require "lincox.io.sheet"
 local ties = require "lincox.network.ties"
 
 local read_points = {}
+
+local ON_ROUTE = 1e-6 -- as a share of the size of the network
 
 local function present(column)
     if frame.is_numeric(column) then
@@ -22,59 +25,11 @@ local function present(column)
     return codes:_with("min", 1)
 end
 
--- Takes the points in `given` to the network's coordinates, from `declared` or else from the
--- system that the network was read in.
-local function project(net, given, declared)
-    local from = crs.describe(declared)
-    if net._crs and declared ~= "none" then
-        return crs.transform(given, from and from.wkt or net._crs.source, net._crs.works)
-    elseif not net._crs and from and from.is_angular and crs.looks_like_degrees(given)
-        and not crs.within_degrees(net._drawing) then
-        report.fail("the events are in longitude and latitude, but the network has no coordinate system to "
-            .. "convert them to; read it with crs")
-    end
-    return given
-end
-
--- The events' coordinates, if the sheet has them: as given, and in the network's system.
-local function coordinates(net, t, options)
-    local given, declared = t.points, options.crs or t.crs
-    local x, y = t:find("x", options.x), t:find("y", options.y)
-    local lon, lat = t:find("lon"), t:find("lat")
-    local by_name = options.x or options.y or (options.crs and not (crs.describe(options.crs) or {}).is_angular)
-    if given and not (options.x or options.y) then
-        x, y = nil, nil
-    elseif lon and lat and not (x and y and (by_name or not net._crs)) then
-        x, y, declared = lon, lat, options.crs or crs.LON_LAT
-    elseif x and y then
-        declared = options.crs or t.plain_crs
-        if not declared and net._crs and x == lon and y == lat then
-            declared = crs.LON_LAT
-        end
-    elseif t:find("wkt") and not (t:find("seg") and t:find("tp")) then
-        given = t:shapes(t:find("wkt"), false)
-        t:repeat_rows(given.feature)
-    else
-        return nil
-    end
-    if x and y then
-        given = { x = t:numbers(x), y = t:numbers(y) }
-        if net.dimension == 3 then
-            local z = t:find("z", options.z)
-            given.z = z and t:numbers(z)
-        end
-    elseif net.dimension == 2 then
-        given = { x = given.x, y = given.y }
-    end
-    return given, project(net, given, declared)
-end
-
 local function by_coordinates(net, t, given, points, options)
     if net.dimension == 3 and not given.z then
         t:lacks("z as well, since the network is in 3D")
     end
-    local known = (given.x + given.y + (given.z or 0)):_finite()
-    local found = placing.snap(net, points, known, options.max_distance)
+    local found = placing.snap(net, points, given, options.max_distance)
     found.given = { { "x", given.x }, { "y", given.y }, { "z", given.z } }
     return found
 end
@@ -110,6 +65,21 @@ local function by_node(net, t, column)
     return { seg = places.seg:_take_or(vertex, 0), tp = places.tp:_take_or(vertex, 0), missing = 1 - given }
 end
 
+-- The route's own line gives the coordinates, which lie on the network unless that stretch is not in it.
+local function by_route(net, t, route, milepost)
+    if not (route and milepost) then
+        t:lacks("both a route and a milepost (name them with the options route and milepost)")
+    elseif not net._routes then
+        report.fail("events can be given by route and milepost only on lines that have a route, and either M values or "
+            .. "their measures in columns such as beg and end")
+    end
+    local names, measures = t:values(route), t:numbers(milepost)
+    local found = core.repair.snap(net._handle, routes.locate(net._routes, names, measures))
+    local is_on = found.distance:_with("<=", 2 * net._routes.tolerance + ON_ROUTE * scale.diagonal(net))
+    t.used[milepost] = nil
+    return { seg = found.seg * is_on, tp = found.tp, missing = 1 - present(names) * measures:_finite() }
+end
+
 -- Whether the references lead to the coordinates; they do not if they are another network's.
 local function agree(net, found, points)
     local at = core.network.locate(net._handle, { seg = found.seg:_with("max", 1), tp = found.tp })
@@ -121,8 +91,10 @@ end
 local function find_places(net, t, options)
     if options.node then
         return by_node(net, t, t:find("node", options.node))
+    elseif options.route or options.milepost then
+        return by_route(net, t, t:find("route", options.route), t:find("milepost", options.milepost))
     end
-    local given, points = coordinates(net, t, options)
+    local given, points = coordinates.of(net, t, options)
     if t:find("seg") and t:find("tp") and not (options.x or options.y) then
         local found, problem = by_reference(net, t)
         if found and (not points or agree(net, found, points)) then
@@ -136,9 +108,11 @@ local function find_places(net, t, options)
     end
     if t:find("node") and not (given and (given.z or net.dimension == 2)) then
         return by_node(net, t, t:find("node"))
+    elseif not given and t:peek("route") and t:peek("milepost") then
+        return by_route(net, t, t:peek("route"), t:peek("milepost"))
     elseif not given then
-        t:lacks("the columns x and y, lon and lat, seg and tp, or node_id (or name them with the options x, y "
-            .. "and node)")
+        t:lacks("the columns x and y, lon and lat, seg and tp, node_id, or route and milepost (or name them with the "
+            .. "options x, y, node, route and milepost)")
     end
     return by_coordinates(net, t, given, points, options)
 end
@@ -148,17 +122,18 @@ function read_points.from_file(net, path, options)
     sheet.check_gis_options(kind, options)
     local t
     if kind == "gis" then
-        local sql = type(options.where) == "string" and options.where or nil
-        local shapes, attributes = core.gis.read { path = path, layer = options.layer, where = sql }
-        t = sheet.from(api.merge(attributes, { points = shapes, crs = shapes.crs }), path)
+        local shapes
+        shapes, t = sheet.read_gis(path, options, "points")
+        t.points, t.crs = shapes, shapes.crs
         t:repeat_rows(shapes.feature)
     else
-        t = sheet.read(path, options, { "x", "y", "z", "lon", "lat", "seg", "tp", "node", "wkt" })
+        t = sheet.read(path, options, { "x", "y", "z", "lon", "lat", "seg", "tp", "node", "wkt", "route", "milepost" })
     end
     if type(options.where) == "table" then
         local kept = frame.select(t:rest {}, t.nrows, options.where, nil, "column")
         t:repeat_rows(kept)
-        t.points = t.points and { x = t.points.x:take(kept), y = t.points.y:take(kept), z = t.points.z:take(kept) }
+        t.points = t.points and { x = t.points.x:take(kept), y = t.points.y:take(kept), z = t.points.z:take(kept),
+            has_z = t.points.has_z }
     end
     local X = placing.finish(net, t, find_places(net, t, options))
     for name, count in pairs(ties.count(X)) do

@@ -21,6 +21,7 @@ local pick = api.pick
 ---@field name string
 ---@field unit? string
 ---@field source_is_angular? boolean
+---@field z_scale? positive
 
 ---@class SavedNetwork
 ---@field x Array
@@ -31,6 +32,7 @@ local pick = api.pick
 ---@field attributes SavedColumn[]
 ---@field ids? Array|table
 ---@field last_id? integer
+---@field feature? Array
 ---@field unit? string
 ---@field crs? SavedCrs
 ---@field report table
@@ -39,13 +41,14 @@ local Network = { is_shared = true, is_only_a_part = true }
 function Network.save(net)
     return api.merge(pick(net._drawing, net:_axes()), pick(net._drawing, { "from", "to" }), {
         attributes = columns.save_frame(net._attributes), ids = net._ids and columns.save(net._ids),
-        last_id = net._last_id, unit = net.unit, crs = net._crs, report = api.merge(net.report) })
+        last_id = net._last_id, feature = net.feature, unit = net.unit, crs = net._crs,
+            report = api.merge(net.report) })
 end
 
 function Network.restore(saved)
     return network.build(saved, { _attributes = columns.restore_frame(saved.attributes),
         _ids = saved.ids and columns.restore(saved.ids), _last_id = saved.last_id, unit = saved.unit, _crs = saved.crs,
-        report = findings.report(saved.report) })
+        feature = saved.feature, report = findings.report(saved.report) })
 end
 
 ---@class SavedGrid: GridOptions

@@ -21,6 +21,17 @@ local function as_text(column)
     return text
 end
 
+local function is_boolean(column)
+    local found = false
+    for i = 1, column.n do
+        if column[i] ~= nil and type(column[i]) ~= "boolean" then
+            return false
+        end
+        found = found or column[i] ~= nil
+    end
+    return found
+end
+
 -- A frame as C takes it. Names come out distinct even to a format that ignores case.
 function export.table(f)
     local t, taken = {}, {}
@@ -32,6 +43,8 @@ function export.table(f)
         taken[name:lower()], t.nrows = true, column.n or #column
         if frame.is_numeric(column) then
             t[j] = { name = name, numbers = column }
+        elseif is_boolean(column) then
+            t[j] = { name = name, numbers = frame.as_numbers(column), is_boolean = true }
         else
             t[j] = { name = name, text = as_text(column) }
         end
@@ -45,15 +58,16 @@ local function placed(net, points, to)
     if not net._crs then
         return points
     end
-    return crs.transform(points, net._crs.works, to or net._crs.source)
+    return crs.from_network(points, net._crs, to or net._crs.source)
 end
 
+-- Columns called lon and lat are read as WGS 84, so they are written as that.
 local function coordinate_frame(net, points)
-    local at = placed(net, points)
     if net._crs and net._crs.source_is_angular then
+        local at = placed(net, points, crs.LON_LAT)
         return frame.of({ lon = at.x, lat = at.y, z = at.z }, { "lon", "lat", "z" })
     end
-    return frame.of(at, { "x", "y", "z" })
+    return frame.of(placed(net, points), { "x", "y", "z" })
 end
 
 local function ids_of(net)

@@ -82,7 +82,7 @@ end
 -- end was torn, or is being written, and is passed over.
 function journal.read(dir, seed)
     local names, records, revisions = core.process.list(dir .. "/results"), {}, {}
-    table.sort(names)
+    table.sort(names, core.table.precedes)
     for _, name in ipairs(names) do
         local path, number, revision = dir .. "/results/" .. name, 0, nil
         for line in (name:find("%.jsonl$") and read_file(path) or ""):gmatch("([^\n]*)\n") do

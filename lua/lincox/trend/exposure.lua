@@ -19,8 +19,8 @@ local function factor_at(factor, X)
     if type(factor) ~= "string" then
         return field.evaluate(factor, X, "exposure")
     end
-    local column = frame.get(X.network._attributes, factor, "attribute")
-    if not frame.is_numeric(column) then
+    local column = frame.as_numbers(frame.get(X.network._attributes, factor, "attribute"))
+    if not column then
         report.fail("exposure must be numeric, and attribute '%s' is not; make one that is with net:with", factor)
     end
     return column:take(X._places.seg)

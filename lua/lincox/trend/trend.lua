@@ -51,11 +51,11 @@ function trend.of_poisson_fit(rho)
     end
 end
 
--- The values in order, and by the names of the terms.
+-- The values in order, and by the names of the terms. A boolean's "lit=true" answers to "lit" too.
 function trend.by_term(terms, values)
     local named = values:totable()
     for k, term in ipairs(terms) do
-        named[term] = named[k]
+        named[term], named[term:match("^(.*)=true$") or term] = named[k], named[k]
     end
     return named
 end
