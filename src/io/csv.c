@@ -136,7 +136,7 @@ static bool has_key(const Reader *r, const char *wanted)
 }
 
 /* Known names count most. Failing those, the first record with several cells is the header. A lone
- * letter, or names among more numbers than themselves, may just as well be data. */
+ * letter, or names beside a number, may just as well be data. */
 static int header_score(const Reader *r, CsvOptions options)
 {
     int names = 0, letters = 0, numbers = 0;
@@ -147,9 +147,8 @@ static int header_score(const Reader *r, CsvOptions options)
     }
     for (Index i = 0; i < r->nfilled; i++)
         numbers += is_number(r->cells[i]) && !is_year(r->cells[i]);
-    if ((names == 1 && letters == 1) || numbers >= names)
-        names = 0;
-    return 4 * names + (r->nfilled > 1 && r->delimiter != ' ' ? 2 : r->nfilled > 0);
+    const int worth = numbers > 0 ? names > 1 : names == 1 && letters == 1 ? 0 : 4 * names;
+    return worth + (r->nfilled > 1 && r->delimiter != ' ' ? 2 : r->nfilled > 0);
 }
 
 /* Leaves the reader just before the header. Each line is tried alone, since a title may hold

@@ -7,6 +7,8 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 static int open_session(void **state)
 {
@@ -78,6 +80,37 @@ typedef struct Analysis {
     double result;
 } Analysis;
 
+static void an_interrupt_reaches_a_coroutine_and_does_not_linger(void **state)
+{
+    lincox *s = *state;
+    lincox_interrupt(s);
+    assert_int_equal(lincox_run(s, "function spin() lc.data.chicago():where { mark = 'none' } "
+                                   "while true do end end"),
+                     0);
+    assert_int_equal(lincox_on_warning(s, interrupt_on_warning, s), 0);
+    const char *const CODE[] = {"coroutine.wrap(spin)()",
+                                "while true do coroutine.resume(coroutine.create(spin)) end"};
+    for (size_t k = 0; k < COUNT_OF(CODE); k++) {
+        assert_int_equal(lincox_run(s, CODE[k]), -1);
+        assert_non_null(strstr(lincox_error(s), "interrupted"));
+    }
+}
+
+static void a_forked_child_can_use_threads_too(void **state)
+{
+    const char *code = "lc.threads(3) lc.envelope.test(lc.data.chicago(), "
+                       "lc.cox.poisson { rho = 0.004 }, { nsim = 19 })";
+    assert_int_equal(lincox_run(*state, code), 0);
+    const pid_t child = fork();
+    if (child == 0) {
+        alarm(120);
+        _exit(lincox_run(*state, code));
+    }
+    int status;
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+}
+
 static void *analyse(void *analysis)
 {
     Analysis *a = analysis;
@@ -119,6 +152,10 @@ int main(void)
         cmocka_unit_test_setup_teardown(mistakes_are_messages_and_the_session_goes_on, open_session,
                                         close_session),
         cmocka_unit_test_setup_teardown(it_can_be_interrupted_and_takes_no_signal, open_session,
+                                        close_session),
+        cmocka_unit_test_setup_teardown(an_interrupt_reaches_a_coroutine_and_does_not_linger,
+                                        open_session, close_session),
+        cmocka_unit_test_setup_teardown(a_forked_child_can_use_threads_too, open_session,
                                         close_session),
         cmocka_unit_test(two_sessions_in_two_threads_give_what_each_gives_alone),
     };

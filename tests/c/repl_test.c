@@ -111,6 +111,20 @@ static void a_statement_can_span_lines_or_be_abandoned(void **state)
     leave();
 }
 
+static void the_terminal_is_restored_when_the_program_is_ended(void **state)
+{
+    struct termios modes;
+    int status;
+    see("> ");
+    assert_int_equal(kill(child, SIGTERM), 0);
+    see("\n");
+    assert_int_equal(tcgetattr(terminal, &modes), 0);
+    assert_true(modes.c_lflag & ECHO);
+    assert_int_equal(waitpid(child, &status, 0), child);
+    child = 0;
+    assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGTERM);
+}
+
 static void history_outlasts_a_session(void **state)
 {
     enter("1234 + 4321", "5555");
@@ -138,6 +152,8 @@ int main(int argc, char **argv)
         cmocka_unit_test_setup_teardown(work_goes_on_after_an_error_and_an_interrupt, start, stop),
         cmocka_unit_test_setup_teardown(a_statement_can_span_lines_or_be_abandoned, start, stop),
         cmocka_unit_test_setup_teardown(history_outlasts_a_session, start, stop),
+        cmocka_unit_test_setup_teardown(the_terminal_is_restored_when_the_program_is_ended, start,
+                                        stop),
         cmocka_unit_test_setup_teardown(help_and_pictures_appear_in_the_terminal, start, stop),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

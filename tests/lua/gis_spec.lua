@@ -1,13 +1,7 @@
 local lc = require "lincox"
 local T = require "helpers"
 
-local function geojson(features, members)
-    return T.file("f.geojson", ('{"type":"FeatureCollection",%s"features":[%s]}'):format(members or "",
-        table.concat(T.list(#features, function(i)
-            return ('{"type":"Feature","properties":{%s},"geometry":{"type":"%s","coordinates":%s}}')
-                :format(features[i][3] or "", features[i][1], features[i][2])
-        end), ",")))
-end
+local geojson = require "geofiles".geojson
 
 -- The WGS 84 radii of curvature give the metres in a degree north, and east.
 local function metres_per_degree(latitude)

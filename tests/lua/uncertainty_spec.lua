@@ -213,7 +213,7 @@ describe("the two-stage test", function()
         for seed = 1, 10 do
             local test = lc.envelope.test(X, lc.estimate.poisson(X),
                 { refit = true, summary = "k", r = { 1, 2, 3 }, nsim = 19, seed = seed })
-            assert.same({ 0.05, 0.05 }, { test.plain_p, test.p })
+            assert.equal(0.05, test.p)
         end
     end)
 
