@@ -98,7 +98,7 @@ static bool find_places(const Circuit *c, Index k, Index j, int *place)
 static void assemble(Cubes *q, Index j, double weight)
 {
     const size_t n = front_size(q->circuit, j) + 1;
-    int place[MOST_FRONT];
+    int place[MOST_FRONT] = {0};
     memset(q->form, 0, n * n * n * sizeof *q->form);
     q->form[0] = weight;
     while (q->npending > 0 &&

@@ -89,7 +89,10 @@ static Status lay_out_factor(Context *cx, Arena *arena, const SparseMatrix *a, S
     cholmod_finish(&common);
     if (!analysed && too_large)
         return FAIL(cx, STATUS_LIMIT, "the sparse factor is too large; use a coarser grid");
-    return analysed ? arena_check(cx, arena) : FAIL(cx, STATUS_NO_MEMORY, "not enough memory");
+    const cholmod_factor *f = &s->factor;
+    if (!(f->Perm && f->ColCount && f->super && f->pi && f->px && f->s && f->x))
+        return FAIL(cx, STATUS_NO_MEMORY, "not enough memory");
+    return arena_check(cx, arena);
 }
 
 /* Each column has its diagonal first, and then one entry for each row that a link reaches. */

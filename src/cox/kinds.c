@@ -118,14 +118,14 @@ static Status dpp_density(Context *cx, const Model *model, double *r, Index n, d
 // clang-format off
 const ModelKind MODEL_KINDS[] = {
     {"poisson"},
-    {"lgcp", .has_field = true, .most_variance = 50,
-     lgcp_pcf, lgcp_density, MAX_DENSE, lgcp_residual},
-    {"icp", .has_field = true, .has_h = true, .most_variance = 1e6,
-     icp_pcf, icp_density, MAX_DENSE, icp_residual},
-    {"pcpp", .has_field = true, .has_h = true, .most_variance = 0,
-     pcpp_pcf, pcpp_density, MAX_PERMANENT, pcpp_residual},
-    {"dpp", .has_field = true, .most_variance = 0,
-     dpp_pcf, dpp_density, MAX_DENSE},
+    {"lgcp", .has_field = true, .most_points = MAX_DENSE, .most_variance = 50,
+     lgcp_pcf, lgcp_density, lgcp_residual},
+    {"icp", .has_field = true, .has_h = true, .most_points = MAX_DENSE, .most_variance = 1e6,
+     icp_pcf, icp_density, icp_residual},
+    {"pcpp", .has_field = true, .has_h = true, .most_points = MAX_PERMANENT, .most_variance = 0,
+     pcpp_pcf, pcpp_density, pcpp_residual},
+    {"dpp", .has_field = true, .most_points = MAX_DENSE, .most_variance = 0,
+     dpp_pcf, dpp_density},
     {NULL},
 };
 // clang-format on

@@ -11,13 +11,13 @@ typedef struct ModelKind {
     const char *name;
     bool has_field;
     bool has_h;           /* it is driven by the sum of squares of h fields, and not by one field */
+    Index most_points;    /* of `log_density` */
     double most_variance; /* where estimators stop looking for sigma2; 0 if sigma2 is always 1 */
     /* The rest is for a kind with a field. `pcf` replaces each correlation by g. */
     void (*pcf)(const Model *model, double *r, size_t n);
     /* As model_log_product_density, from the lower triangle of the points' correlations, which it
      * may overwrite. */
     Status (*log_density)(Context *cx, const Model *model, double *r, Index n, double *out);
-    Index most_points; /* of that */
     /* For a Cox process: replaces each value of what drives it by R, given the field's variance. */
     void (*residual)(const Model *model, const double *variance, double *x, size_t n);
 } ModelKind;

@@ -119,11 +119,17 @@ static Status keep_datasets(Context *cx, Session *s, const char *root, char **me
     return status;
 }
 
-/* Makes `path` that of an unpacked copy in memory. */
-static Status load(Context *cx, Session *s, const char *name, bool nodes_first, const char **path)
+/* Makes `path` that of a copy in memory: unpacked, and in UTF-8 if it has an `encoding`. */
+static Status load(Context *cx, Session *s, const char *name, const char *encoding,
+                   bool nodes_first, const char **path)
 {
     Buffer bytes = {&s->arena};
     TRY(file_read_unpacked(cx, &s->arena, name, &bytes.bytes, &bytes.length));
+    if (encoding) {
+        Text text;
+        TRY(text_decode(cx, &s->arena, name, bytes.bytes, bytes.length, encoding, &text));
+        bytes = (Buffer){&s->arena, text.bytes, text.length};
+    }
     if (nodes_first) {
         const Buffer given = bytes;
         bytes = (Buffer){&s->arena};
@@ -137,10 +143,9 @@ static Status load(Context *cx, Session *s, const char *name, bool nodes_first, 
     return STATUS_OK;
 }
 
-static Status find_datasets(Context *cx, Session *s, const char *name, bool patiently,
-                            Datasets *out)
+static Status find_datasets(Context *cx, Session *s, GisQuery query, bool patiently, Datasets *out)
 {
-    const char *path;
+    const char *name = query.path, *path;
     struct stat facts;
     TRY(gdal_local_path(cx, s, name, &path));
     if (ends_in(name, ".zip") || ends_in(name, ".kmz")) {
@@ -151,8 +156,9 @@ static Status find_datasets(Context *cx, Session *s, const char *name, bool pati
         TRY(keep_datasets(cx, s, path, VSIReadDir(path), out));
     } else {
         const bool nodes_first = patiently && !ends_in(name, ".pbf");
-        if (nodes_first || ends_in(name, ".gz") || ends_in(name, ".bz2"))
-            TRY(load(cx, s, name, nodes_first, &path));
+        const char *encoding = strcasestr(CPLGetFilename(name), "json") ? query.encoding : NULL;
+        if (nodes_first || encoding || ends_in(name, ".gz") || ends_in(name, ".bz2"))
+            TRY(load(cx, s, name, encoding, nodes_first, &path));
         TRY(APPEND(cx, &s->arena, out->paths, out->n, path));
     }
     if (out->n == 0)
@@ -378,7 +384,7 @@ Status gdal_open(Context *cx, Session *s, GisQuery query, bool patiently, Opened
     Datasets all = {0};
     const char *path;
     *out = (Opened){0};
-    TRY(find_datasets(cx, s, query.path, patiently, &all));
+    TRY(find_datasets(cx, s, query, patiently, &all));
     TRY(choose_layer(cx, s, query, all, &out->layer, &path));
     out->driver = driver_of(s);
     TRY(read_crs(cx, s, query, out));

@@ -138,6 +138,11 @@ static Status read_layer(Context *cx, Arena *arena, GisQuery query, bool patient
         TRY(add_feature(&collector, OGR_F_GetGeometryRef(session.feature)));
         TRY(gdal_add_row(cx, arena, session.feature, &out->table));
     }
+    /* GDAL chooses the columns' types by those that it counts, and would cut the others' values. */
+    if (strcmp(opened.driver, "GeoJSON") == 0 && !query.where &&
+        OGR_L_GetFeatureCount(opened.layer, true) < out->table.nrows)
+        return FAIL(cx, STATUS_INVALID,
+                    "%s has features whose \"type\" is not \"Feature\"; correct them", query.path);
     out->cut_ways = out->is_osm ? count_cut_ways(&session, &out->table) : 0;
     return gdal_finish_table(cx, arena, query.path, &opened, out);
 }

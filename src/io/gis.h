@@ -21,7 +21,7 @@ typedef struct GisQuery {
     const char *path;  /* of a file, perhaps compressed, or of a zip archive or a folder of them */
     const char *layer; /* NULL for the only one that fits */
     const char *where; /* OGR SQL, or NULL */
-    const char *encoding; /* of a Shapefile's text, or NULL */
+    const char *encoding; /* of a Shapefile or of GeoJSON, or NULL */
     Geometry geometry;
     bool all_ways;    /* of an OSM file, which with no `where` otherwise gives its highways */
     bool ignores_crs; /* the caller knows it, so the file's need not make sense */

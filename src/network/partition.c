@@ -96,8 +96,9 @@ static void add_pieces(Builder *b, const Chain *chain, const Layout *l)
         const double length = b->net->segments[step->segment].length;
         while (span < last_span && l->head + span * l->stretch - step->start <= slack)
             span++;
-        for (double begin = 0, end = 0; end < 1; begin = end) {
-            double boundary = l->head + span * l->stretch - step->start;
+        double end = 0;
+        while (end < 1) {
+            const double begin = end, boundary = l->head + span * l->stretch - step->start;
             end = span < last_span && boundary < length - slack ? boundary / length : 1;
             b->starts[b->npieces] = (Place){step->segment, step->backwards ? 1 - end : begin};
             b->parts[b->npieces++] = span_part(l, span);

@@ -158,6 +158,11 @@ describe("a file that cannot be read whole", function()
         T.fails("has 2 shapes, but its .dbf has 1 records", lc.network.read, path)
     end)
 
+    it("is an error if some of its GeoJSON is no feature, whose values would be cut to fit the rest", function()
+        local path = T.file("s.geojson", (T.read(streets):gsub('"Feature"', '"FEATURE"', 1)))
+        T.fails('is not "Feature"', lc.network.read, path)
+    end)
+
     it("is not what a mistake in where is called", function()
         T.fails('where = "nam = 1" does not suit', lc.network.read, G.converted(streets, "s.gpkg"),
             { where = "nam = 1" })

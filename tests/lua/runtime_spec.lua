@@ -73,10 +73,12 @@ describe("a zoomed map", function()
                 edges = { { 1, 2 } } },
                 path, { xlim = { -8, 8 }, ylim = { -8, 8 } })
             local drawn = T.read(path):match('stroke%-linecap[:=]"?round[^>]- d="([^"]*)"')
-            for x0, y0, x1, y1 in drawn:gmatch("(%S+) (%S+) L (%S+) (%S+)") do
-                if x0 ~= x1 and y0 ~= y1 then
-                    return (y0 - y1) / (x1 - x0)
+            local last_x, last_y
+            for x, y in drawn:gmatch("[ML] (%S+) (%S+)") do
+                if last_x and x ~= last_x and y ~= last_y then
+                    return (last_y - y) / (x - last_x)
                 end
+                last_x, last_y = x, y
             end
         end
         T.close({ slope(3), slope(1e4) }, { 0.25, 0.25 }, 1e-3)

@@ -146,6 +146,8 @@ describe("text", function()
         local told, western = T.told(lc.network.read, unmarked("Øvregaten", "CP1252"))
         T.contains(told, "Windows-1252")
         assert.equal("Øvregaten", western:segment(1).name)
+        local json = G.geojson { { "LineString", G.STREETS[1][2], '"name":"\xCC\xE8\xF0"' } }
+        assert.equal("Мир", lc.network.read(json, { encoding = "CP1251" }):segment(1).name)
         local russian = unmarked("Тверская", "CP1251")
         T.fails("set encoding", lc.network.read, russian)
         assert.equal("Тверская", lc.network.read(russian, { encoding = "CP1251" }):segment(1).name)

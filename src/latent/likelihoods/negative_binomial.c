@@ -84,8 +84,8 @@ static void take_means(const Observations *data, Predictor eta, size_t first, Me
 {
     const double *mean = eta.mean + first;
     double scale[CHUNK], sd[CHUNK], widest = 0;
-    m->n = MIN(CHUNK, data->n - first);
-    for (size_t i = 0; i < m->n; i++) {
+    const size_t n = m->n = MIN(CHUNK, data->n - first);
+    for (size_t i = 0; i < n; i++) {
         double r = data->shape[data->group[first + i]];
         scale[i] = data->exposure[first + i] / r;
         sd[i] = eta.variance ? sqrt(eta.variance[first + i]) : 0;
@@ -97,7 +97,7 @@ static void take_means(const Observations *data, Predictor eta, size_t first, Me
         add_point(m, mean, sd, scale, 0, 1);
     for (int k = 0; widest > 0 && k < NORMAL_POINTS; k++)
         add_point(m, mean, sd, scale, NORMAL_RULE[k].z, NORMAL_RULE[k].weight);
-    for (size_t i = 0; widest > WIDE && i < m->n; i++) {
+    for (size_t i = 0; widest > WIDE && i < n; i++) {
         if (sd[i] > WIDE) {
             Terms terms = wide_mean(m, mean[i] + log(scale[i]), sd[i]);
             m->log_term[i] = terms.log_term;
