@@ -15,6 +15,11 @@ local function write(path, lines)
     assert(file:close())
 end
 
+-- Network.md and network.md would be one file on a Mac.
+local function file_of(group)
+    return (annotations.classes[group] or group == "lc") and group .. ".md" or "lc." .. group .. ".md"
+end
+
 local function add_table(out, heading, items)
     out[#out + 1] = items[1] and ("\n| %s | Type | |\n|---|---|---|"):format(heading)
     for _, item in ipairs(items) do
@@ -42,7 +47,7 @@ local function index()
     for k, names in ipairs { modules, classes } do
         out[#out + 1] = ("\n| %s | |\n|---|---|"):format(k == 1 and "Module" or "Object")
         for _, name in ipairs(names) do
-            out[#out + 1] = ("| [%s](%s.md) | %s |"):format(name, name, topics.first_sentence(topics.title(name)))
+            out[#out + 1] = ("| [%s](%s) | %s |"):format(name, file_of(name), topics.first_sentence(topics.title(name)))
         end
     end
     local aliases, records = {}, {}
@@ -105,6 +110,6 @@ if what == "definitions" then
 else
     write(lc.folder(path) .. "/README.md", index())
     for group in pairs(api.tables) do
-        write(("%s/%s.md"):format(path, group), page(group))
+        write(path .. "/" .. file_of(group), page(group))
     end
 end

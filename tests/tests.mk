@@ -5,7 +5,7 @@ C_FILES = $(shell find src tests scripts examples -name '*.[ch]')
 SANITIZE := -O2 -g -DLINCOX_PLAIN -fsanitize=address,undefined -fno-sanitize-recover=all \
             -fno-omit-frame-pointer
 
-.PHONY: test-programs test-sanitized test-install test-slurm fuzz
+.PHONY: test-programs test-sanitized test-install test-slurm test-viewers fuzz
 .SECONDARY:
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/c/%.o $(LIBRARY_OBJECTS) | $(HOME_DIR)/lua
@@ -26,6 +26,10 @@ test-sanitized:
 
 test-install:
 	@tests/install
+
+# Needs `scripts/bootstrap viewers`.
+test-viewers: all
+	@$(BUILD)/lincox tests/run.lua --output=TAP tests/viewers/viewers_spec.lua
 
 test-slurm: all
 	@tests/slurm $(BUILD)

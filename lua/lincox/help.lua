@@ -103,9 +103,27 @@ local function name_of(topic)
             return name
         end
     end
-    return annotations.classes[topic] and topic
-        or report.fail("there is no help on %s; %s", contract.describe(topic),
-            report.suggest(topic, names):match("^did.*") or "help() lists what there is")
+    return annotations.classes[topic] and topic or nil
+end
+
+-- The functions that speak of a word: those with it in their name first.
+local function search(word)
+    local named, others = {}, {}
+    for _, entry in ipairs(#word > 2 and annotations.in_order or {}) do
+        if entry.kind == "functions" and entry.name:lower():find(word:lower(), 1, true) then
+            table.insert(named, entry)
+        elseif entry.kind == "functions" and entry.text:lower():find(word:lower(), 1, true) then
+            table.insert(others, entry)
+        end
+    end
+    if not (named[1] or others[1]) then
+        report.fail("there is no help on %s; %s", contract.describe(word),
+            report.suggest(word, topics.names()):match("^did.*") or "help() lists what there is")
+    end
+    local out = #named == 1 and of_function(table.remove(named)) or {}
+    section(out, out[1] and "See also" or ("These speak of %q"):format(word),
+        table.move(others, 1, #others, #named + 1, named), brief)
+    return out
 end
 
 ---Prints what a function, module or object is and how to use it. At the prompt it is also the global `help`.
@@ -113,9 +131,12 @@ end
 ---lc.help(lc.summary.pcf)
 ---lc.help "envelope"
 ---```
----@param topic? any The thing itself, or its name. Leave it out for an overview.
+---@param topic? any The thing itself, its name, or a word to look for. Leave it out for an overview.
 function lc.help(topic)
     local name = topic ~= nil and name_of(topic)
+    if name == nil then
+        return print(table.concat(search(topic), "\n"))
+    end
     local entry, alias = annotations.functions[name], not api.tables[name] and annotations.aliases[name]
     local lines = not name and overview() or entry and of_function(entry)
         or alias and { name .. " = " .. topics.spelled_out(alias.type), "", wrapped(alias.text, 0) } or of_group(name)

@@ -7,33 +7,44 @@ local contract = require "lincox.internal.contract"
 local maps = require "lincox.plot.maps"
 local panel = require "lincox.plot.panel"
 local report = require "lincox.internal.report"
+local scales = require "lincox.plot.scales"
+local web = require "lincox.plot.web"
 
 local lc = api.functions("lc")
 
 local EM, LEADING = 9, 12.5 -- points
-local MOST_PIXELS = 20000
+local MOST_PIXELS, MOST_SIZE = 20000, 20
 
 local SORTS = { Network = "map", Pattern = "map", Field = "map", Partition = "map", Risk = "map", Curve = "chart",
     Fit = "chart", Model = "chart", Process = "chart", Test = "test" }
 local HAS_SCALE = { Field = true, Risk = true }
 
 ---@class PlotOptions
----@field title? string Above the whole figure.
----@field titles? string[] Above each panel.
----@field labels? string[] In the legend, for each item of the list.
----@field legend? boolean False hides it.
+---@field title? string A title above the whole figure.
+---@field titles? string[] A title above each panel.
+---@field labels? string[] The name in the legend of each item of the list.
+---@field legend? boolean False hides the legend.
 ---@field columns? count Puts each item of the list in its own panel, with this many to a row.
----@field width? positive In points, 72 to an inch.
----@field height? positive Likewise.
----@field dpi? positive Of a PNG; by default 200.
----@field xlabel? string In place of the usual.
----@field ylabel? string Likewise.
----@field xlim? numbers The least and greatest x.
----@field ylim? numbers The least and greatest y.
+---@field width? positive The width of the figure in points, 72 to an inch.
+---@field height? positive The height of the figure, in points.
+---@field dpi? positive The pixels to an inch of a PNG file; by default 200.
+---@field xlabel? string The label of the x axis, in place of the usual one.
+---@field ylabel? string The label of the y axis.
+---@field xlim? numbers The least and greatest x. On a map with a coordinate system they may be longitudes.
+---@field ylim? numbers The least and greatest y, or latitudes.
+---@field letters? boolean False leaves out the (a), (b) and so on of a figure with several panels.
 ---@field mark? string|boolean The mark by which points are told apart, or false for none.
----@field style? "colour"|"width" How a field is shown.
----@field log? boolean Shows a field on a logarithmic scale.
----@field limits? numbers The values at the two ends of a field's scale.
+---@field style? "colour"|"width" Whether a field is shown by colour and width together, or by width alone.
+---@field log? boolean Whether the scale of a map is logarithmic. By default it is if the values are skewed.
+---@field limits? numbers The values at the two ends of the scale, in the field's own unit.
+---@field classes? count|numbers Shows that many classes in place of a smooth scale; or the classes between these
+---  breaks, which are in the unit of the legend.
+---@field palette? "heat"|"blues"|"greys"|"viridis"|"signed"|integer[] The colours from low to high: a name, or a list
+---  such as `{ 0xEEEEEE, 0x003366 }`.
+---@field legend_title? string The title of the scale, in place of the usual one.
+---@field line_size? positive Multiplies the widths of a map's lines.
+---@field point_size? positive Multiplies the size of its points.
+---@field top? count Numbers this many of the worst places on a risk map, and names them in the legend.
 ---@field view? "xy"|"xz"|"yz" The plane on which a 3D network is seen.
 
 local function sort_of(item)
@@ -79,7 +90,8 @@ local function add_panels(figure, items, options, depth)
     local groups = {}
     for i = 1, #items do
         local item = shown(items[i])
-        if (options.columns and depth == 1) or not joins(groups[#groups], item) then
+        if (options.columns and depth == 1 and not (options.top and api.class_of(items[i - 1]) == "Risk"))
+            or not joins(groups[#groups], item) then
             groups[#groups + 1] = { sort = sort_of(item), labels = {} }
         end
         local group = groups[#groups]
@@ -110,19 +122,45 @@ local function add_panels(figure, items, options, depth)
     end
 end
 
-local function compose(items, options)
-    for _, name in ipairs { "xlim", "ylim", "limits" } do
-        local pair = options[name]
-        if pair and not (#pair == 2 and pair[1] < pair[2] and pair[2] - pair[1] < math.huge) then
-            report.fail("%s must be { least, greatest }", name)
+-- The items, with each risk fit followed by its ranking.
+local function with_rankings(items, n)
+    local list = {}
+    for _, item in ipairs(items) do
+        table.insert(list, sort_of(shown(item)) == "list" and with_rankings(item, n) or item)
+        list[#list + 1] = api.class_of(item) == "Risk" and item:rank { n = n, seed = 1 } or nil
+    end
+    return list
+end
+
+-- A function that gives an item's scale. Maps of the same thing share one, so that they can be compared.
+local function scale_finder(items, options)
+    local by_title = {}
+    local function gather(list, depth)
+        for _, item in ipairs(depth <= 2 and list or {}) do
+            local measure = scales.measure(shown(item))
+            if measure and measure.title ~= "value" then
+                by_title[measure.title] = by_title[measure.title] or {}
+                table.insert(by_title[measure.title], measure)
+            elseif sort_of(shown(item)) == "list" then
+                gather(item, depth + 1)
+            end
         end
     end
+    gather(items, 1)
+    return function(item, own_options)
+        local measure = scales.measure(item)
+        return scales.new(scales.pooled(by_title[measure.title] or { measure }), own_options or options)
+    end
+end
+
+local function compose(items, options)
     local figure = { title = options.title, columns = options.columns }
-    add_panels(figure, sort_of(shown(items)) == "list" and items or { items }, options, 1)
+    add_panels(figure, items, options, 1)
     for k, p in ipairs(figure) do
         p.title = options.titles and options.titles[k] or p.title
         p.legend = p.legend ~= false and options.legend ~= false
-        for _, name in ipairs { "xlabel", "ylabel", "xlim", "ylim" } do
+        p.letter = #figure > 1 and #figure <= 26 and options.letters ~= false and ("(%c)"):format(96 + k) or nil
+        for _, name in ipairs(p.is_map and { "xlabel", "ylabel" } or { "xlabel", "ylabel", "xlim", "ylim" }) do
             p[name] = options[name] or p[name]
         end
     end
@@ -133,12 +171,14 @@ end
 -- The width of the page, and the height that each row would like.
 local function measure(figure, width)
     local columns, heights = figure.columns, {}
-    width = width or (columns == 1 and (figure[1].is_map and 440 or 360) or columns == 2 and 680 or 230 * columns)
+    width = width or (columns == 1 and (figure[1].is_map and 400 + panel.margins(figure[1], EM) or 360) or columns == 2
+        and 680 or 230 * columns)
     for k, p in ipairs(figure) do
         local row, height = (k - 1) // columns + 1, math.max(0.68 * width / columns, 190)
         if p.is_map then
             local beside, below = panel.margins(p, EM)
-            height = math.max(width / columns - beside, 50) / panel.aspect(p) + below
+            height = math.max(width / columns - beside, 50) / panel.aspect(p)
+            height = math.max(height, panel.legend_height(p, EM, LEADING)) + below
         end
         heights[row] = math.max(heights[row] or 0, height)
     end
@@ -169,7 +209,7 @@ local function file_page(path, width, height, options)
     local page = { format = (path:match("%.(%w+)$") or ""):lower(), width = width, height = height, em = EM,
         leading = LEADING, dpi = options.dpi or 200 }
     if page.format ~= "png" and page.format ~= "svg" and page.format ~= "pdf" then
-        report.fail("cannot tell the format of %s; end it in .png, .svg or .pdf", path)
+        report.fail("cannot tell the format of %s; end it in .png, .svg or .pdf, or in .html for a page", path)
     end
     local pixels = page.format == "png" and page.dpi / 72 or 1
     if math.max(width, height) * math.max(pixels, 1) > MOST_PIXELS or math.min(width, height) * math.min(pixels,
@@ -189,24 +229,63 @@ local function terminal_page(shape)
         width = width, height = 4 * math.floor(lines), em = 4, leading = 4 }
 end
 
+local function check_limits(options)
+    for _, name in ipairs { "line_size", "point_size" } do
+        if (options[name] or 1) > MOST_SIZE then
+            report.fail("%s is a factor of at most %d, got %g", name, MOST_SIZE, options[name])
+        end
+    end
+    for _, name in ipairs { "xlim", "ylim", "limits" } do
+        local pair = options[name]
+        if pair and not (#pair == 2 and pair[1] < pair[2] and pair[2] - pair[1] < math.huge) then
+            report.fail("%s must be { least, greatest }", name)
+        end
+    end
+end
+
+local function web_page(items, options)
+    local list = {}
+    for k, item in ipairs(items) do
+        list[k] = shown(item)
+        if sort_of(list[k]) ~= "map" then
+            report.fail("a page shows one map, of things that lie on a network; draw %s as a .png or an .svg",
+                contract.describe(item))
+        end
+    end
+    if #list == 0 then
+        report.fail("a list to plot must hold objects")
+    end
+    return web.page(list, options)
+end
+
 ---Draws a network, pattern, field, partition, risk, curve, fit, model, process, test or `Series`, a table that
 ---comes from a risk or a validation, or a list of them.
 ---Neighbours in a list share a panel where they can, as a field and a pattern do, or a curve and its
 ---fits. An inner list makes a panel of its own.
+---
+---A path that ends in .html gives one page that needs nothing else. It can be zoomed, shows the figures of a place on a
+---click, and lists the worst places of a risk fit. It asks for a background map only if its reader ticks that.
 ---```lua
 ---local crimes = lc.data.chicago()
 ---lc.plot(crimes, "crimes.png", { title = "Crimes" })
 ---lc.plot({ lc.summary.k(crimes), lc.summary.pcf(crimes) }, "curves.pdf")
 ---```
 ---@param what any What to draw.
----@param path? path|PlotOptions A file that ends in .png, .svg or .pdf. Without one it draws in the terminal,
----  and the options may stand here.
+---@param path? path|PlotOptions A file that ends in .png, .svg, .pdf or .html. Without one it draws in the
+---  terminal, and the options may stand here.
 ---@param options? PlotOptions
 function lc.plot(what, path, options)
     if type(path) == "table" then
         path, options = nil, path
     end
-    local figure = compose(what, path and options or api.merge(options, { style = "colour" }))
+    check_limits(options)
+    local items = sort_of(shown(what)) == "list" and what or { what }
+    options = path and options or api.merge(options, { style = "colour" })
+    options.scale_of = scale_finder(items, options)
+    if path and path:lower():find("%.html?$") then
+        return core.system.replace(path, web_page(items, options))
+    end
+    local figure = compose(options.top and with_rankings(items, options.top) or items, options)
     local width, heights = measure(figure, path and options.width)
     local height = heights:sum() + (figure.title and 2 * EM or 0) + (figure.key and 2 * EM or 0)
     if path then

@@ -4,6 +4,7 @@ local api = require "lincox.internal.api"
 local contract = require "lincox.internal.contract"
 local export = require "lincox.store.export"
 local format = require "lincox.internal.format"
+local qgis = require "lincox.plot.qgis"
 local report = require "lincox.internal.report"
 local store = require "lincox.store"
 
@@ -42,6 +43,7 @@ function FORMATS.gpkg(object, name)
             report.fail("a GeoPackage holds what lies on a network, not %s", contract.describe(named[key]))
         end
     end
+    layers[#layers + 1] = qgis.styles(format.sorted_keys(named), named)
     return layers[1] and core.gis.write("GPKG", layers)
 end
 
@@ -59,18 +61,20 @@ end
 ---
 ---| Extension | Takes |
 ---|---|---|
----| `.csv` | a network, pattern, field, partition, risk, curve, test, table of rows, array or matrix |
----| `.geojson` | a network, pattern, field, partition, risk, ranking, hotspots or corridors, in degrees |
+---| `.csv` | a network, pattern, field, partition, risk, posterior, curve, test, table of rows, array or matrix |
+---| `.geojson` | a network, pattern, field, partition, risk, posterior, ranking, hotspots or corridors, in degrees |
 ---| `.gpkg` | the same, or a table of them by layer name, in the system that the network was read in |
 ---| `.json` | a model, process, fit, posterior, partition, risk, curve, test, field or rows, for `lc.read` |
 ---| none | a network, as a folder with `vertices.csv` and `edges.csv` |
+---
+---In a GeoPackage, a risk fit or a posterior opens in QGIS already coloured.
 ---```lua
 ---local crimes = lc.data.chicago()
 ---lc.write(lc.summary.k(crimes), "k.csv")
 ---lc.write({ streets = crimes.network, crimes = crimes }, "chicago.gpkg")
 ---```
 ---@param object any What to write.
----@param path path Where.
+---@param path path The file to write, whose ending decides the format.
 function lc.write(object, path)
     local name, extension = path:match("([^/]*)%.(%w+)$")
     if not extension and api.class_of(object) == "Network" then

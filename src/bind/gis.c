@@ -153,7 +153,7 @@ static int transform(lua_State *L)
     return 1;
 }
 
-/* write(driver, { { name, crs, table, x, y, [z], [from, to, [row]] }, ... }) -> bytes */
+/* write(driver, { { name, table, [crs, x, y, [z], [from, to, [row]]] }, ... }) -> bytes */
 static int write_layers(lua_State *L)
 {
     const char *driver = luaL_checkstring(L, 1);
@@ -170,15 +170,17 @@ static int write_layers(lua_State *L)
                          .crs = spec_string(L, t, "crs")};
         if (spec_array(L, t, "from"))
             *drawing = drawing_check(L, out.arena, t);
-        else
+        else if (spec_array(L, t, "x"))
             drawing->vertices = points_check(L, out.arena, t, &drawing->nvertices);
         layer->table = table_check(L, out.arena, spec_table(L, t, "table"));
         const Index nshapes = drawing->segments ? drawing->nsegments : drawing->nvertices;
+        layer->is_bare = !spec_array(L, t, "x");
         if (spec_array(L, t, "row"))
             layer->row_of_line = indices_check(L, out.arena, spec_array_of(L, t, "row", nshapes), 1,
                                                layer->table.nrows);
         else
-            luaL_argcheck(L, layer->table.nrows == nshapes, 2, "one row for each shape");
+            luaL_argcheck(L, layer->is_bare || layer->table.nrows == nshapes, 2,
+                          "one row for each shape");
     }
     bind_check(L, gis(L)->write(bind_context(L), driver, layers, n, &out));
     lua_pushlstring(L, out.bytes, out.length);

@@ -19,10 +19,22 @@ static void on_interrupt(int number)
     }
 }
 
+static int add_hint(lua_State *L)
+{
+    bind_push_host(L, "hints", "explain");
+    lua_pushvalue(L, 1);
+    lua_call(L, 1, 1);
+    return 1;
+}
+
 /* Adds the script's own callers to a message; lincox's frames would only be noise. */
 static int explain(lua_State *L)
 {
     const char *message = luaL_tolstring(L, 1, NULL);
+    lua_pushcfunction(L, add_hint);
+    lua_pushvalue(L, -2);
+    if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+        message = lua_tostring(L, -1);
     luaL_Buffer out;
     luaL_buffinit(L, &out);
     luaL_addstring(&out, message);

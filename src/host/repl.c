@@ -143,7 +143,7 @@ bool host_repl(lua_State *L, bool goes_on)
     if (editing) {
         start_editing(L, history);
         puts("lincox " LINCOX_VERSION
-             ". Try help(), or lc.plot(lc.data.chicago()). Tab completes; Ctrl-D leaves.");
+             ". Try help(), or lc.plot(lc.data.chicago()). Tab completes; exit leaves.");
     }
     for (bool more = true; more;) {
         lua_settop(L, 0);

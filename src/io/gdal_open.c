@@ -162,7 +162,10 @@ static Status find_datasets(Context *cx, Session *s, GisQuery query, bool patien
         TRY(APPEND(cx, &s->arena, out->paths, out->n, path));
     }
     if (out->n == 0)
-        return FAIL(cx, STATUS_INVALID, "%s holds no Shapefile or other GIS file", name);
+        return FAIL(cx, STATUS_INVALID,
+                    "%s holds no Shapefile or other GIS file; a table in it must be unpacked and "
+                    "named itself",
+                    name);
     return STATUS_OK;
 }
 

@@ -46,7 +46,7 @@ static Status add_geometry(Collector *c, OGRGeometryH geometry, int depth)
             Index n = c->shapes->drawing.nvertices;
             if (c->has_measures && c->lines) /* a Shapefile's missing one is below -1e38 */
                 TRY(APPEND(c->cx, c->arena, c->shapes->measure, n,
-                           measure > -1e38 ? measure : NAN));
+                           OGR_G_IsMeasured(geometry) && measure > -1e38 ? measure : NAN));
             TRY(add_vertex(c, p, i > 0));
         }
     } else if (OGR_GT_IsSubClassOf(type, wkbGeometryCollection)) {
@@ -80,6 +80,9 @@ Status gdal_parse_wkt(Context *cx, Arena *arena, const char *const *texts, Index
     *out = (Shapes){0};
     *failed = NONE;
     Collector collector = {cx, arena, out, lines};
+    for (Index i = 0; i < n; i++)
+        collector.has_measures |=
+            texts[i] && (strcasestr(texts[i], "M (") || strcasestr(texts[i], "M("));
     for (Index i = 0; i < n; i++) {
         OGRGeometryH geometry = NULL;
         char *text = (char *)texts[i];

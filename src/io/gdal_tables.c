@@ -9,6 +9,7 @@
 #include <cpl_string.h>
 #include <ctype.h>
 #include <string.h>
+#include <time.h>
 
 static const char *const WORKBOOK_DRIVERS[] = {"XLSX", "ODS", "XLS", NULL};
 
@@ -19,18 +20,36 @@ static void add_cell(Buffer *out, const char *text, bool is_last)
 }
 
 /* GDAL gives a cell that holds a date as 2020/01/02, or 2020/01/02 10:30:00. */
-static const char *with_iso_date(const char *text, char copy[NUMBER_TEXT])
+static const char *with_iso_date(const char *text, int days_early, char copy[NUMBER_TEXT])
 {
     static const char FORM[] = "0000/00/00 00:00:00.000";
     const size_t n = strlen(text);
     if (n != 10 && n != 19 && n != 23)
         return text;
-    for (size_t i = 0; i <= n; i++) {
-        if (i < n && (FORM[i] == '0' ? !isdigit((unsigned char)text[i]) : text[i] != FORM[i]))
+    for (size_t i = 0; i < n; i++)
+        if (FORM[i] == '0' ? !isdigit((unsigned char)text[i]) : text[i] != FORM[i])
             return text;
-        copy[i] = (char)(text[i] == '/' ? '-' : text[i] == ' ' ? 'T' : text[i]);
-    }
+    struct tm day = {.tm_year = (int)strtol(text, NULL, 10) - 1900,
+                     .tm_mon = (int)strtol(text + 5, NULL, 10) - 1,
+                     .tm_mday = (int)strtol(text + 8, NULL, 10) + days_early};
+    timegm(&day);
+    const size_t written = strftime(copy, NUMBER_TEXT, "%Y-%m-%d", &day);
+    snprintf(copy + written, NUMBER_TEXT - written, "%s%.12s", n > 10 ? "T" : "",
+             n > 10 ? text + 11 : "");
     return copy;
+}
+
+/* Some workbooks count their days from 1904, and GDAL takes them to count from 1900. */
+static int days_early(Session *s, const char *path)
+{
+    enum { DAYS_TO_1904 = 1462 };
+    char head[1 << 13] = "";
+    VSILFILE *file = VSIFOpenL(session_text(s, "/vsizip/{%s}/xl/workbook.xml", path), "rb");
+    if (file) {
+        VSIFReadL(head, 1, sizeof head - 1, file);
+        VSIFCloseL(file);
+    }
+    return strstr(head, "date1904=\"1") || strstr(head, "date1904=\"true") ? DAYS_TO_1904 : 0;
 }
 
 static Status choose_sheet(Context *cx, Session *s, const char *name, const char *wanted,
@@ -76,6 +95,8 @@ Status gdal_workbook(Context *cx, const char *name, const char *wanted, Buffer *
                                  WORKBOOK_DRIVERS, NULL, NULL);
     if (!session.dataset)
         return FAIL(cx, STATUS_INVALID, "cannot read %s as a workbook: %s", name, session.failure);
+    const int early =
+        strcasecmp(CPLGetExtension(name), "xlsx") == 0 ? days_early(&session, path) : 0;
     OGRLayerH sheet = NULL;
     TRY(choose_sheet(cx, &session, name, wanted, &sheet));
     for (GIntBig row = 1;; row++) {
@@ -87,7 +108,7 @@ Status gdal_workbook(Context *cx, const char *name, const char *wanted, Buffer *
             buffer_add_text(out, "\n");
         for (int j = 0, n = OGR_F_GetFieldCount(session.feature); j < n; j++) {
             char date[NUMBER_TEXT];
-            add_cell(out, with_iso_date(OGR_F_GetFieldAsString(session.feature, j), date),
+            add_cell(out, with_iso_date(OGR_F_GetFieldAsString(session.feature, j), early, date),
                      j == n - 1);
         }
     }

@@ -46,6 +46,7 @@ static Status write_layer(Context *cx, Session *s, const char *driver, const Lay
     /* A user's column may well be called fid or geom. */
     static const char *const GPKG_OPTIONS[] = {"FID=lincox_fid", "GEOMETRY_NAME=lincox_geometry",
                                                NULL};
+    static const char *const BARE_OPTIONS[] = {"FID=id", NULL};
     static const char *const JSON_OPTIONS[] = {"SIGNIFICANT_FIGURES=17", NULL};
     bool is_gpkg = strcmp(driver, "GPKG") == 0;
     const Table *table = &source->table;
@@ -53,10 +54,14 @@ static Status write_layer(Context *cx, Session *s, const char *driver, const Lay
     OGRwkbGeometryType type = source->shapes.drawing.segments ? wkbLineString : wkbPoint;
     if (source->row_of_line)
         type = wkbMultiLineString;
+    if (source->is_bare)
+        type = wkbNone;
     OGRLayerH layer =
         GDALDatasetCreateLayer(s->dataset, source->name, is_gpkg || source->crs ? s->crs[0] : NULL,
                                source->shapes.has_z ? OGR_GT_SetZ(type) : type,
-                               (char **)(is_gpkg ? GPKG_OPTIONS : JSON_OPTIONS));
+                               (char **)(source->is_bare ? BARE_OPTIONS
+                                         : is_gpkg       ? GPKG_OPTIONS
+                                                         : JSON_OPTIONS));
     for (Index j = 0; layer && j < table->ncolumns; j++) {
         OGRFieldDefnH field =
             OGR_Fld_Create(table->columns[j].name, type_of(&table->columns[j], table->nrows));
@@ -76,8 +81,10 @@ static Status write_layer(Context *cx, Session *s, const char *driver, const Lay
             else
                 OGR_F_SetFieldDouble(feature, j, column->numbers[i]);
         }
-        OGR_F_SetGeometryDirectly(feature, source->row_of_line ? lines_of(source, i, &line)
-                                                               : geometry_of(&source->shapes, i));
+        if (!source->is_bare)
+            OGR_F_SetGeometryDirectly(feature, source->row_of_line
+                                                   ? lines_of(source, i, &line)
+                                                   : geometry_of(&source->shapes, i));
         if (OGR_L_CreateFeature(layer, feature) != OGRERR_NONE && !*s->failure)
             snprintf(s->failure, sizeof s->failure, "row %d was refused", i + 1);
         OGR_F_Destroy(feature);

@@ -34,6 +34,7 @@ typedef struct Layer {
     const char *crs;          /* NULL if unknown */
     Index cut_ways;           /* OSM ways that were read without some of their nodes */
     const Index *row_of_line; /* ascending, if a row has several lines; otherwise NULL */
+    bool is_bare;             /* a table with no shapes */
     bool is_osm, guessed_1252;
 } Layer;
 

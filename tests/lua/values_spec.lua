@@ -53,6 +53,14 @@ describe("attributes from GIS files", function()
         end
     end)
 
+    it("have the right dates from a workbook that counts from 1904", function()
+        local path = G.converted(T.file("e.csv", "lon,lat,day\n5.301,60.4,2019-03-14\n"), "e.xlsx",
+            "-oo AUTODETECT_TYPE=YES")
+        G.run(G.folder_of(path), [[unzip -q e.xlsx xl/workbook.xml &&
+            sed -i 's|<sheets>|<workbookPr date1904="1"/>&|' xl/workbook.xml && zip -q e.xlsx xl/workbook.xml]])
+        assert.equal("2023-03-15", net:read_points(path)[1].day)
+    end)
+
     it("keep their own values when one feature has a list", function()
         local X = net:read_points(events_with('"kind":"car","n":2', '"kind":["car","bus"],"n":[2,3]'))
         assert.same({ { "car", "car;bus" }, { "2", "2;3" } }, { X:mark("kind"), X:mark("n") })

@@ -25,7 +25,7 @@ end
 ---```
 ---@param a number The first.
 ---@param b number The last.
----@param n count How many.
+---@param n count How many numbers there are.
 ---@return Array
 function lc.linspace(a, b, n)
     if math.abs((b + 0.0 - a) * n) == math.huge then

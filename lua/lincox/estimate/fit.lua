@@ -81,7 +81,7 @@ end
 
 function Fit._lazy.se(self)
     if self._beta then
-        return api.merge(term_errors(self), self._se or {})
+        return format.record(api.merge(term_errors(self), self._se or {}))
     end
 end
 
@@ -100,6 +100,9 @@ end
 --   _beta, _covariance  of the trend, in the user's terms
 --   _se, _design        in a likelihood fit of an LGCP: its parameters' errors, and from trend/design.lua
 function fit.new(state)
+    for _, name in ipairs { "parameters", "settings", "rhat", "ess" } do
+        format.record(state[name])
+    end
     return api.new(Fit, state)
 end
 

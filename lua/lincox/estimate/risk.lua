@@ -16,7 +16,7 @@ local estimate = api.functions("estimate")
 local FEW_EVENTS = 50
 
 ---@class RiskOptions: RiskModelOptions
----@field level? fraction Of the intervals; by default 0.9.
+---@field level? fraction The probability that each interval holds the truth; by default 0.9.
 ---@field weights? numbers|string The severity of each event, such as its cost, or the name of a numeric mark. Rankings
 ---  and corridors then go by the expected weight.
 ---@field field? boolean False leaves out what neighbours share, which makes it the empirical Bayes method.

@@ -28,7 +28,7 @@ local COLUMNS = { "method", "log_score", "log_score_se", "behind", "behind_se", 
 ---@field folds? count Or: holds out each of this many random parts of the events in turn; by default 5.
 ---@field methods? table Maps of your own, by name. Each is a function that makes a field, a risk or a fit from a
 ---  pattern; or such an object, if it was made without the held-out events.
----@field share? fraction Of the length, for the hit rate; by default 0.05.
+---@field share? fraction The share of the length on which hits are counted; by default 0.05.
 
 -- For each split, 1 for the events that are held out; and the splits in words.
 local function splits_of(X, options)

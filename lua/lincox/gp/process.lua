@@ -105,7 +105,7 @@ end
 ---```lua
 ---print(lc.gp.gamma { tau = 2, phi = 100 }:mixing(1000, { seed = 1 }):mean())
 ---```
----@param n count How many.
+---@param n count How many rates to draw.
 ---@param options? SeedOptions
 ---@return Array
 function Process:mixing(n, options)

@@ -1,5 +1,6 @@
 -- Applies the options of the command line.
 local core = require "lincox.core"
+local hints = require "lincox.host.hints"
 local launch = require "lincox.study.launch"
 local lc = require "lincox.init"
 
@@ -73,6 +74,8 @@ function command.configure(flags)
         lc.threads(launch.worker.threads)
         lc.seed(launch.worker.seed)
         lc.quiet(true)
+    elseif flags.script then
+        hints.check_arguments(flags.script, arg)
     end
 end
 

@@ -55,6 +55,19 @@ local function print_results(...)
     end
 end
 
+-- What people type who do not know Lua, unless they have given the word a meaning of their own.
+local function meant(text)
+    local word = text:match("^%s*(%a+)%s*$") or text:match("^%s*(%a+)%s*%(%s*%)%s*$")
+    if (word == "exit" or word == "quit") and _G[word] == nil then
+        return "os.exit(true, true)"
+    elseif report.public[_G.help] and (word == "help" or text:find("^%s*%?%s*$")) then
+        return "help()"
+    end
+    local topic = report.public[_G.help] and (text:match("^%s*help%s+([%a][%w_.:]*)%s*$")
+        or text:match("^%s*%?%s*([%w_.:]+)%s*$"))
+    return topic and ("help %q"):format(topic) or text
+end
+
 -- A local would be gone by the next line, so lines pasted from a script make globals.
 local function compile(text)
     text = text:gsub("^%s*local%s+(function%s)", "%1"):gsub("^%s*local%s+([%w_%s,]+=)", "%1")
@@ -76,7 +89,7 @@ function repl.feed(input, cancelled)
     end
     report.forget_repeats()
     for line in (input and input .. "\n" or ""):gmatch("(.-)\r?\n") do
-        text = text and text .. "\n" .. line or line
+        text = text and text .. "\n" .. line or meant(line)
         local chunk, problem = compile(text)
         if chunk then
             text = nil

@@ -7,6 +7,7 @@ local report = require "lincox.internal.report"
 
 local api = {
     tables = {}, -- the functions of each module and class, by name
+    last_miss = setmetatable({}, { __mode = "v" }), -- the `owner` and the `key` of the last name that was not found
 }
 
 local STATE = {} -- the key under which an object hides its fields
@@ -32,6 +33,10 @@ local function guard(name, body, class)
     return guarded
 end
 
+local function miss(owner, key)
+    api.last_miss.owner, api.last_miss.key = owner, key
+end
+
 local function guarded_table(name, separator)
     local function define(t, key, value)
         local is_ours = debug.getinfo(2, "S").source:sub(1, 9) == "@[lincox]"
@@ -40,7 +45,7 @@ local function guarded_table(name, separator)
         end
         rawset(t, key, value)
     end
-    return setmetatable({}, { __newindex = define })
+    return setmetatable({}, { __newindex = define, __index = separator == "." and miss or nil })
 end
 
 local function declare(name, separator)
@@ -76,7 +81,7 @@ local function object_metatable(class)
             state[key] = class._lazy[key](object)
             return state[key]
         end
-        return class[key]
+        return class[key] or miss(object, key)
     end
     function metatable.__pairs(object)
         local state = rawget(object, STATE)

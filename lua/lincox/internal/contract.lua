@@ -41,7 +41,7 @@ end
 ---@alias metric "resistance"|"geodesic"
 
 local function is_plain(value)
-    return type(value) == "table" and getmetatable(value) == nil
+    return type(value) == "table" and not getmetatable(value)
 end
 
 local function is_list(value)

@@ -28,6 +28,31 @@ function format.length(x, unit)
     return format.number(x) .. (unit and " " .. unit or "")
 end
 
+-- Users' text may be any bytes.
+function format.printable(text)
+    text = tostring(text):gsub("%c", " ")
+    return utf8.len(text) and text or (text:gsub("[\128-\255]", "?"))
+end
+
+function format.shortened(text, most)
+    return (utf8.len(text) or 0) > most and text:sub(1, utf8.offset(text, most - 2) - 1) .. "..." or text
+end
+
+-- A plain table that prints its named entries. Nothing else shows that it has a metatable.
+local RECORD = { __metatable = false }
+
+function RECORD.__tostring(t)
+    local names = {}
+    for _, key in ipairs(format.sorted_keys(t)) do
+        names[#names + 1] = type(key) == "string" and key or nil
+    end
+    return format.settings(names, t)
+end
+
+function format.record(t)
+    return t and getmetatable(t) == nil and setmetatable(t, RECORD) or t
+end
+
 -- "a", "a and b", "a, b and c"
 function format.list(words, conjunction)
     if #words < 2 then

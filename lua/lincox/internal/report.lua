@@ -99,8 +99,9 @@ function report.forget_repeats()
     repeats = {}
 end
 
+-- Two neighbouring letters that have changed places count as one slip.
 local function edit_distance(a, b)
-    local above = {}
+    local above, before = {}, nil
     for j = 0, #b do
         above[j] = j
     end
@@ -109,8 +110,11 @@ local function edit_distance(a, b)
         for j = 1, #b do
             local change = a:byte(i) == b:byte(j) and 0 or 1
             row[j] = math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + change)
+            if i > 1 and j > 1 and a:byte(i) == b:byte(j - 1) and a:byte(i - 1) == b:byte(j) then
+                row[j] = math.min(row[j], before[j - 2] + 1)
+            end
         end
-        above = row
+        before, above = above, row
     end
     return above[#b]
 end

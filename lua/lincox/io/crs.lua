@@ -160,6 +160,10 @@ function crs.settle(drawing, declared, path)
     end
     drawing.crs = { works = source.wkt, source = source.wkt, name = source.name,
         unit = UNITS[source.unit] or source.unit, source_is_angular = source.is_angular }
+    if not source.is_angular and crs.looks_like_degrees(drawing) then
+        report.warn('%s looks like degrees, but is taken to be in %s; pass crs = "EPSG:4326" if they are', path,
+            source.name)
+    end
     local metres = source.metres
     if is_untrue(drawing, source, path) then
         project_locally(drawing, source, path)

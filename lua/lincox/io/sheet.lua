@@ -77,8 +77,8 @@ function sheet.from(t, path)
 end
 
 ---@class TextOptions
----@field encoding? string Of a text file, GeoJSON or a Shapefile that is not UTF-8, UTF-16 or Windows-1252, by its
----  iconv name.
+---@field encoding? string The encoding of a text file, GeoJSON or a Shapefile, by its iconv name. UTF-8, UTF-16
+---  and Windows-1252 are recognized without it.
 ---@field decimal? "."|"," The decimal mark, where a file leaves it in doubt.
 
 -- `roles` are what the file may hold; an option named after a role gives its heading. Any `text` is CSV that stands

@@ -97,7 +97,8 @@ end
 ---@class SimulationOptions: MethodOptions
 ---@field grid? grid Where the Gaussian fields are drawn; they are constant on its cells. By default it has
 ---  the spacing of `Process:spacing`, and an ICP needs none.
----@field tolerance? positive For that default spacing.
+---@field tolerance? positive How far a field may differ from its value at the nearest site. It sets the spacing
+---  of the default grid, as in `Process:spacing`.
 
 ---Prepares to draw patterns on a network.
 ---```lua

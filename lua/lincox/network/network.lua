@@ -88,11 +88,11 @@ end
 ---@field where? string|table Keeps some events: an OGR SQL condition (GIS files only), or a filter as
 ---  `Pattern:where` takes.
 ---@field x? string The column of x or longitude, if it has an unusual name.
----@field y? string Likewise of y or latitude.
----@field z? string Likewise of z.
+---@field y? string The column of y or latitude.
+---@field z? string The column of z.
 ---@field node? string Places the events by this column of node ids, even if there are coordinates.
----@field route? string Likewise by this column of routes,
----@field milepost? string and this one of the measures along them.
+---@field route? string Places the events by this column of routes, with their mileposts.
+---@field milepost? string The column of those mileposts, if it has an unusual name.
 
 ---Reads events from a CSV file, a workbook or a GIS file, and snaps them to the nearest place on the network. A table
 ---places them by `seg, tp`, `lon, lat`, `x, y[, z]`, WKT, `node_id` or `route, milepost`; other columns become marks.

@@ -24,9 +24,9 @@ local pattern = {
 ---@field network Network The network it is on.
 ---@field seg Array The segment of each point, by its number in the network's source.
 ---@field tp Array How far along its segment each lies, from 0 to 1.
----@field x Array The points' coordinates.
----@field y Array Likewise.
----@field z? Array Likewise, in 3D.
+---@field x Array The points' x coordinates.
+---@field y Array Their y coordinates.
+---@field z? Array Their z coordinates, in 3D.
 ---@field marks string[] The names of its marks.
 ---@field distance? Array If the events were snapped, how far each moved.
 ---@field report? PlacingReport If they were read, what became of them.

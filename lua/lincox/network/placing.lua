@@ -24,8 +24,8 @@ local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?
 ---@field totals integer 1 if the last row added up the others, and was left out.
 ---@field too_far integer Left out for lying beyond `max_distance`.
 ---@field outside integer Left out because their segment or node is not in this network.
----@field median_distance? number How far those kept were moved, if they were snapped.
----@field max_distance? number Likewise.
+---@field median_distance? number The median distance that those kept were moved, if they were snapped.
+---@field max_distance? number The farthest that one of them was moved.
 ---@field repeated? integer In a file, how many have the place and all the marks of an earlier row.
 ---@field stacked? integer How many share their place with another.
 ---@field on_junctions? integer How many lie within a metre of a vertex with three or more arms; or, with no such unit,
@@ -169,7 +169,7 @@ function placing.finish(net, t, found)
             n > 1 and account.too_far >= NEARLY_ALL * n and "; " .. HINT or "")
     end
     return pattern.new(net, { seg = found.seg:take(kept), tp = found.tp:take(kept) }, {
-        _marks = frame.take(marks, kept), distance = distance, report = account,
+        _marks = frame.take(marks, kept), distance = distance, report = format.record(account),
             left_out = left_out(found, t, marks, which, causes) })
 end
 

@@ -71,7 +71,7 @@ local function clip_to_file(net, path, options)
 end
 
 -- A box that would be a speck in metres or feet, and that meets the network if taken as longitude and latitude.
-local function is_in_degrees(net, box)
+function subset.is_in_degrees(net, box)
     if not (net._crs and #box == 4 and box[1] < box[3] and box[2] < box[4]
         and math.max(box[3] - box[1], box[4] - box[2]) <= WIDEST_DEGREES) then
         return false
@@ -120,7 +120,7 @@ function subset.clip(net, area, options)
         return clip_to_file(net, area, options)
     elseif options.layer or options.where then
         report.fail("layer and where are for a file of polygons")
-    elseif is_in_degrees(net, area) then
+    elseif subset.is_in_degrees(net, area) then
         return clip_to_area(net, { wkt = polygon_of(area), crs = crs.degrees_of(net._crs) }, "the box")
     end
     return clip_to_box(net, area)

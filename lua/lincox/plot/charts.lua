@@ -10,19 +10,29 @@ local report = require "lincox.internal.report"
 
 local charts = {}
 
+local WIDEST_BAND = 2 -- how far it may reach beyond the data, in their own range
+
 ---A line of your own in a plot.
 ---@class Series
----@field x numbers Its points.
----@field y numbers Likewise.
+---@field x numbers The x coordinates of its points.
+---@field y numbers Their y coordinates.
 ---@field label? string Its name in the legend.
----@field xlabel? string For its panel's axis.
----@field ylabel? string Likewise.
----@field colour? integer As 0xRRGGBB.
----@field width? positive In points.
+---@field xlabel? string The label of its panel's x axis.
+---@field ylabel? string The label of the y axis.
+---@field colour? integer Its colour, as 0xRRGGBB.
+---@field width? positive The width of the line, in points.
 ---@field dashed? boolean Whether it is dashed.
 
-local function axis_label(unit)
-    return unit and ("r (%s)"):format(unit) or "r"
+local GREEK = { sigma2 = "σ²", kappa = "κ", phi = "φ", tau = "τ", alpha = "α", psi = "ψ", chi = "χ", lambda = "λ",
+    rho = "ρ" }
+
+-- A parameter's name as it is printed in a paper.
+function charts.symbol(name)
+    return GREEK[name] or name
+end
+
+local function axis_label(unit, metric)
+    return (metric and metric .. " distance r" or "r") .. (unit and (" (%s)"):format(unit) or "")
 end
 
 -- The function of distance that an item shows, or nil if it follows the others in its panel.
@@ -60,13 +70,42 @@ local function reach(items, options)
     return core.array.range(0, math.min(last, 1e300), 301)
 end
 
+local function name_of_model(item)
+    local model = item.model or item
+    if api.class_of(model) == "Process" then
+        return model.family
+    end
+    local values = {}
+    for k, name in ipairs(item._search and item._search.free or {}) do
+        values[k] = ("%s = %s"):format(charts.symbol(name), format.number(item.parameters[name], 3))
+    end
+    return (model.kind == "poisson" and "Poisson" or model.kind:upper())
+        .. (values[1] and ", " .. table.concat(values, ", ") or "")
+end
+
+-- Shades the distances that the first fit used, unless it used all.
+local function mark_fitted_range(p, items)
+    for _, item in ipairs(items) do
+        if api.class_of(item) == "Fit" and item.curve then
+            local r, settings = item.curve.r, item.settings
+            if settings.rmin > r[1] or settings.rmax < r[#r] then
+                table.insert(p, 1, { x = core.array.from { settings.rmin, settings.rmax, settings.rmax, settings.rmin },
+                    y = core.array.from { -1e9, -1e9, 1e9, 1e9 }, unbounded = true, shape = "polygon",
+                        colour = palette.WASH,
+                    label = "fitted range" })
+            end
+            return
+        end
+    end
+end
+
 local function add_theory(p, item, r, kind, k, label)
     local model = item.model or item
     local is_process = api.class_of(model) == "Process"
     local y = is_process and model:correlation(r) or kind == "k" and model:k(r) or model:pcf(r)
     p[#p + 1] = { x = r, y = y, size = 1.3, colour = palette.distinct(k),
         dashes = palette.cycle(palette.DASHES, k),
-        label = label or is_process and model.family or model.kind == "poisson" and "Poisson" or model.kind:upper() }
+        label = label or name_of_model(item) }
 end
 
 -- One panel with curves, fits, models, processes and series.
@@ -80,7 +119,7 @@ function charts.panel(items, options)
         local estimate = class == "Curve" and item or class == "Fit" and item.curve
         if estimate and not drawn[estimate] then
             drawn[estimate], ncurves = true, ncurves + 1
-            p.xlabel, p.poisson = axis_label(estimate.unit), p.poisson or estimate
+            p.xlabel, p.poisson = axis_label(estimate.unit, estimate.metric), p.poisson or estimate
             p[#p + 1] = { x = estimate.r, y = estimate.value, size = 1.4,
                 colour = ncurves == 1 and palette.INK or palette.distinct(ncurves - 1),
                 label = class == "Curve" and label or ncurves == 1 and "estimate" or "estimate " .. ncurves }
@@ -97,8 +136,9 @@ function charts.panel(items, options)
         table.insert(p, 1, { x = p.poisson.r, y = p.poisson.poisson, size = 0.8, colour = palette.STREET,
             label = p.poisson.kind == "third_order" and "under the model" or "Poisson" })
     end
+    mark_fitted_range(p, items)
     local net = items[1]._network
-    p.xlabel = p.xlabel or kind and axis_label(net and net.unit)
+    p.xlabel = p.xlabel or kind and axis_label(net and net.unit, (items[1].model or items[1]).metric)
     p.ylabel = p.ylabel or curve.SYMBOLS[kind] or kind
     return p
 end
@@ -120,28 +160,41 @@ local function add_band(p, part, low, high, label)
     end
 end
 
--- The band and the mean of a ratio such as J can explode, and must not flatten the data's curve.
-local function vertical_range(part)
+-- The band of a ratio such as J can explode far out, and would flatten the data's curve. The panel then ends where
+-- it does, and its axis says so.
+local function shown_part(part)
     local central = part.central:take(part.central:_finite():_which())
     local typical = core.array.from { #central > 0 and central:quantile(0.5) or 0 / 0 }
     local low, high = core.array.limits(core.array.join { part.observed, typical }, true)
-    local least, most = core.array.limits(core.array.join { part.observed, part.lower, part.upper }, true)
-    if not (low < high) then
-        low, high = least, most
+    local function beyond(gap) return gap:_finite() * core.array.combine(WIDEST_BAND * (high - low), "<", gap) end
+    local first = (beyond(part.upper - high) + beyond(low - part.lower)):_which()[1]
+    if not (first and first > 1 + #part.r / 3) then
+        return part
     end
-    local span = high - low
-    low, high = math.min(low, math.max(least, low - 2 * span)), math.max(high, math.min(most, high + 2 * span))
-    span = high > low and high - low or 1
+    local shown = { name = part.name }
+    for _, name in ipairs { "r", "observed", "lower", "upper", "central" } do
+        shown[name] = core.array.slice(part[name], 1, math.tointeger(first) - 1)
+    end
+    return shown
+end
+
+local function vertical_range(part)
+    local low, high = core.array.limits(core.array.join { part.observed, part.central, part.lower, part.upper }, true)
+    local span = high > low and high - low or 1
     return low - 0.04 * span, high + 0.04 * span
 end
 
 -- One panel for each function of a test, and a title for them all.
 function charts.envelope(test)
     local panels = {}
-    for k, part in ipairs(test.parts) do
+    for k, whole in ipairs(test.parts) do
+        local part = shown_part(whole)
         local low, high = vertical_range(part)
-        local p = { xlabel = axis_label(test.unit), ylabel = curve.SYMBOLS[part.name] or part.name,
+        local p = { xlabel = axis_label(test.unit, test.metric), ylabel = curve.SYMBOLS[part.name] or part.name,
             ylim = { low, high }, legend = false }
+        if part ~= whole then
+            p.xlabel = ("%s, of %s tested"):format(p.xlabel, format.number(whole.r[#whole.r], 3))
+        end
         add_band(p, part, low, high, ("%g%% envelope"):format(100 * (1 - test.alpha)))
         local outside = rank.outside(part):_which()
         p[#p + 1] = { x = part.r, y = part.central, size = 0.9, colour = palette.distinct(1),

@@ -1,5 +1,6 @@
 -- Panels of the tables that check a fit: cumulative residuals, held-out scores, and the traces of Markov chains.
 local core = require "lincox.core"
+local charts = require "lincox.plot.charts"
 local palette = require "lincox.plot.palette"
 
 local checks = {}
@@ -47,7 +48,7 @@ function checks.traces(draws)
     local chain, panels = draws:column("chain"), {}
     for k = 2, math.min(#draws.columns, MOST_TRACES + 1) do
         local values = draws._frame.columns[draws.columns[k]]
-        local panel = { xlabel = "draw", ylabel = draws.columns[k] }
+        local panel = { xlabel = "draw", ylabel = charts.symbol(draws.columns[k]) }
         for c = chain:min(), chain:max() do
             local y = values:take(chain:_with("==", c):_which())
             panel[#panel + 1] = #y > 0 and { x = core.array.range(1, #y, #y), y = y, size = 0.5,

@@ -13,14 +13,14 @@ local function interleave(a, b)
 end
 
 -- Lines thin out as a network gets denser.
-function layers.line_width(net)
-    return math.max(0.15, math.min(0.9, 30 / math.sqrt(net.nsegments)))
+function layers.line_width(net, options)
+    return math.max(0.15, math.min(0.9, 30 / math.sqrt(net.nsegments))) * (options.line_size or 1)
 end
 
-function layers.network(net, axes)
+function layers.network(net, axes, options)
     local ends = interleave(net._drawing.from, net._drawing.to)
     return { x = net._drawing[axes[1]]:take(ends), y = net._drawing[axes[2]]:take(ends), shape = "segments",
-        colour = palette.STREET, size = layers.line_width(net) }
+        colour = palette.STREET, size = layers.line_width(net, options) }
 end
 
 -- The stretches of a grid's cells, each with its `site` and the coordinates of its ends.
@@ -35,6 +35,11 @@ end
 function layers.lines(cells, which, style)
     return api.merge({ x = interleave(cells.x0:take(which), cells.x1:take(which)),
         y = interleave(cells.y0:take(which), cells.y1:take(which)), shape = "segments" }, style)
+end
+
+-- An entry of the legend that stands for other layers.
+function layers.key(style)
+    return api.merge({ x = core.array.from {}, y = core.array.from {} }, style)
 end
 
 return layers

@@ -1,73 +1,52 @@
 -- Panels of networks, patterns and fields.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local crs = require "lincox.io.crs"
+local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local layers = require "lincox.plot.layers"
 local palette = require "lincox.plot.palette"
 local parts = require "lincox.plot.parts"
 local report = require "lincox.internal.report"
-local ticks = require "lincox.plot.ticks"
+local scales = require "lincox.plot.scales"
+local subset = require "lincox.network.subset"
+local units = require "lincox.network.units"
 
 local maps = {}
 
-local LEVELS = 48 -- of colour or width
 local MOST_TYPES = 12
 
--- Sets the panel's scale, and calls add(indices, t) for the values in each of its levels, upwards.
-local function by_level(p, values, title, options, add)
-    if options.log then
-        local positive = values:take(core.array.combine(0, "<", values):_which())
-        if #positive == 0 then
-            report.fail("log = true needs some positive values")
-        end
-        values = values:_with("max", math.max(positive:min(), positive:max() * 1e-6)):map("log") / math.log(10)
-    end
-    local low, high = core.array.limits(values, true)
-    if options.limits then
-        local limits = options.log and options.limits:map("log") / math.log(10) or options.limits
-        low, high = limits[1], limits[2]
-    elseif options.style == "width" and not options.log and low > 0 then
-        low = 0
-    end
-    low, high = ticks.widen(low, high)
-    p.scale = { low = low, high = high, title = title, log = options.log }
-    local level = ((values - low) * (LEVELS / (high - low))):map("floor"):_with("max", 0):_with("min", LEVELS - 1)
-    for k = 0, LEVELS - 1 do
-        add(level:_with("==", k):_which(), (k + 0.5) / LEVELS)
-    end
+local function marker_size(X, options)
+    return math.max(0.5, math.min(2.2, 40 / math.sqrt(#X + 1))) * (options.point_size or 1)
 end
 
-local function add_values_at_points(p, X, values, title, axes, options, size)
-    by_level(p, values, title, options, function(rows, t)
+local function add_values_at_points(p, X, values, axes, size)
+    local level = scales.levels(p.scale, values)
+    for _, style in ipairs(scales.styles(p.scale)) do
+        local rows = level:_with("==", style.level):_which()
         p[#p + 1] = { x = X._coordinates[axes[1]]:take(rows), y = X._coordinates[axes[2]]:take(rows),
-            shape = "circle", size = size, colour = palette.ramp(t) }
-    end)
-end
-
-local function marker_size(X)
-    return math.max(0.5, math.min(2.2, 40 / math.sqrt(#X + 1)))
+            shape = "circle", size = size, colour = style.colour }
+    end
 end
 
 local function add_field(p, f, axes, options)
-    local net = f.network
-    local is_rate = f.name:find("intensity") and net.unit
-    local title = is_rate and ("%s (1/%s)"):format(f.name, net.unit) or f.name
+    local values = scales.measure(f).values
+    p.scale = options.scale_of(f, options)
     if not f.sites._grid then
-        return add_values_at_points(p, f.sites, f.value, title, axes, options, marker_size(f.sites))
+        return add_values_at_points(p, f.sites, values, axes, marker_size(f.sites, options))
     end
-    local cells = layers.cells(f.sites, axes)
-    local thin = layers.line_width(net)
-    local widths = options.style == "width" and { 0.4 * thin, 9 * thin }
-    local first = #p + 1
-    by_level(p, f.value:take(cells.site), title, options, function(rows, t)
-        p[#p + 1] = layers.lines(cells, rows, { colour = widths and palette.STREET or palette.ramp(t),
-            size = widths and widths[1] + t * (widths[2] - widths[1]) or 2.6 * thin })
-    end)
-    -- Round ends close the gaps at bends, but let later colours spill over their neighbours.
-    for k = first, widths and 0 or #p do
-        p[#p + 1] = api.merge(p[k], { shape = "bars" })
+    local cells, thin = layers.cells(f.sites, axes), layers.line_width(f.network, options)
+    local widths, level = options.style == "width" and { 0.4 * thin, 9 * thin },
+        scales.levels(p.scale, values):take(cells.site)
+    for _, style in ipairs(scales.styles(p.scale)) do
+        local look = { colour = style.colour, size = scales.width(style.weight, thin) }
+        if widths then
+            look = { colour = palette.STREET,
+                size = widths[1] + (style.level - 0.5) / p.scale.n * (widths[2] - widths[1]) }
+        end
+        p[#p + 1] = layers.lines(cells, level:_with("==", style.level):_which(), look)
     end
-    p.scale.widths, p.scale.colour = widths, palette.STREET
+    p.scale = api.merge(p.scale, { widths = widths, colour = palette.STREET })
 end
 
 -- The mark to show: the one asked for, or else the first that has a few values in words.
@@ -85,29 +64,29 @@ local function shown_mark(X, options)
 end
 
 local function add_pattern(p, X, axes, options, style)
-    local x, y, size = X._coordinates[axes[1]], X._coordinates[axes[2]], marker_size(X)
+    local x, y, size = X._coordinates[axes[1]], X._coordinates[axes[2]], marker_size(X, options)
     local column, name = shown_mark(X, options)
     if not column or (style.plain and not options.mark) then
-        p[#p + 1] = { x = x, y = y, shape = style.shape, colour = style.colour, size = 0.8 * size,
-            label = style.label }
+        p[#p + 1] = { x = x, y = y, shape = style.shape, colour = style.colour, label = style.label,
+            size = (style.is_faint and 0.45 or 0.8) * size, opacity = style.is_faint and 0.6 or nil }
         return
     end
     local levels, codes = frame.levels(column)
     if #levels > MOST_TYPES and frame.is_numeric(column) and not p.scale then
-        return add_values_at_points(p, X, column, name, axes, options, size)
+        p.scale = scales.new({ values = column, lengths = X.tp * 0 + 1, title = name, per = 1 }, options)
+        return add_values_at_points(p, X, column, axes, size)
     elseif #levels > MOST_TYPES then
         report.fail("mark '%s' has %d values, and a legend holds %d", name, #levels, MOST_TYPES)
     end
-    local none = core.array.from {}
-    p[#p + 1] = name ~= "mark" and { x = none, y = none, label = name, is_heading = true } or nil
+    local heading = options.legend_title or name ~= "mark" and name
+    p[#p + 1] = heading and layers.key { label = heading, is_heading = true } or nil
     for k = 1, #levels + 1 do
         local rows, level = codes:_with("==", k % (#levels + 1)):_which(), levels[k]
         local label = level == nil and "(missing)" or tostring(level)
-        label = (utf8.len(label) or 0) > 30 and label:sub(1, utf8.offset(label, 28) - 1) .. "..." or label
         p[#p + 1] = #rows > 0 and { x = x:take(rows), y = y:take(rows), size = size,
             shape = palette.cycle(palette.MARKERS, k + (k - 1) // #palette.MARKERS),
             colour = level == nil and palette.FRAME or palette.distinct(k),
-            label = label } or nil
+            label = format.shortened(label, 30) } or nil
     end
 end
 
@@ -118,36 +97,69 @@ function maps.network_of(item)
     return item.network or item
 end
 
--- One panel with the items, all on one network, over each other: at most one field, then patterns.
-function maps.panel(items, options)
-    local net, f, patterns = maps.network_of(items[1]), nil, {}
-    local view = options.view or "xy"
-    local axes, unit = { view:sub(1, 1), view:sub(2, 2) }, net.unit and " (" .. net.unit .. ")" or ""
-    local p = { is_map = true, xlabel = axes[1] .. unit, ylabel = axes[2] .. unit }
+-- The limits in the network's coordinates, if they were given in degrees. Warns if they miss it.
+local function limits_of(net, axes, options)
+    local x, y, d = options.xlim, options.ylim, net._drawing
+    if net._crs and (x or y) and axes[1] == "x" and axes[2] == "y" then
+        local own = crs.box_in_degrees(net)
+        local box = { x and x[1] or own[1], y and y[1] or own[2] - 1e-9, x and x[2] or own[3] + 1e-9, y and y[2]
+            or own[4] }
+        if subset.is_in_degrees(net, box) then
+            local at = crs.transform({ x = core.array.from { box[1], box[3] }, y = core.array.from { box[2], box[4] } },
+                crs.degrees_of(net._crs), net._crs.works)
+            return x and at.x, y and at.y
+        end
+    end
+    for k, pair in pairs { x, y } do
+        local values = d[axes[k]]
+        if pair[2] < values:min() or pair[1] > values:max() then
+            report.warn("%slim misses the network, whose %s runs from %s to %s", k == 1 and "x" or "y", axes[k],
+                format.number(values:min(), 7), format.length(values:max(), net.unit))
+        end
+    end
+    return x, y
+end
+
+local function add_patterns(p, items, axes, options)
+    local patterns = {}
     for k, item in ipairs(items) do
-        f = api.class_of(item) == "Field" and item or f
         patterns[#patterns + 1] = api.class_of(item) == "Pattern" and k or nil
     end
-    if #items == 1 and patterns[1] and items[1].intensity then
-        f, options = items[1].intensity, api.merge({ style = "width" }, options)
-    end
-    table.insert(p, layers.network(net, axes))
-    if f and f._signed then
-        parts.add_signed(p, f, axes, options)
-    elseif f then
-        add_field(p, f, axes, options)
-    end
-    for _, item in ipairs(items) do
-        parts.add(p, item, axes, options)
-    end
+    local over_colour = p.scale and not p.scale.widths
     for i, k in ipairs(patterns) do
-        local over_colour = f and options.style ~= "width"
+        local name = items[k].cell and "sites" or "events"
         add_pattern(p, items[k], axes, options, {
-            plain = f or p.scale or #patterns > 1, shape = palette.cycle(palette.MARKERS, i),
-            colour = over_colour and i == 1 and palette.ALARM or palette.distinct(i),
-            label = options.labels and options.labels[k],
+            plain = p.scale or #patterns > 1, shape = palette.cycle(palette.MARKERS, i), is_faint = over_colour,
+            colour = over_colour and i == 1 and palette.INK or palette.distinct(i),
+            label = options.labels and options.labels[k] or #patterns > 1 and name .. " " .. i
+                or (#items > 1 or p.scale) and name or nil,
         })
     end
+end
+
+-- One panel with the items, all on one network, over each other: at most one field, then parts, then patterns. The
+-- option `scale_of(item)` gives the scale of a field or a risk fit.
+function maps.panel(items, options)
+    local net, view, f = maps.network_of(items[1]), options.view or "xy", nil
+    local axes, unit = { view:sub(1, 1), view:sub(2, 2) }, net.unit and " (" .. net.unit .. ")" or ""
+    local p = { is_map = true, xlabel = axes[1] .. unit, ylabel = axes[2] .. unit }
+    p.xlim, p.ylim = limits_of(net, axes, options)
+    p.metres = net._crs and not (options.xlabel or options.ylabel) and units.metres(net)
+    for _, item in ipairs(items) do
+        f = api.class_of(item) == "Field" and item or f
+    end
+    if #items == 1 and api.class_of(items[1]) == "Pattern" and items[1].intensity then
+        f, options = items[1].intensity, api.merge({ style = "width" }, options)
+    end
+    table.insert(p, layers.network(net, axes, options))
+    if f then
+        add_field(p, f, axes, options)
+    end
+    for k, item in ipairs(items) do
+        parts.add(p, item, axes, options, options.labels and options.labels[k])
+    end
+    p[1].colour = p.scale and not p.scale.widths and palette.QUIET or p[1].colour
+    add_patterns(p, items, axes, options)
     return p
 end
 

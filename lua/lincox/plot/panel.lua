@@ -3,10 +3,13 @@
 -- A panel is a list of layers with `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `is_map` (equal
 -- scales) and perhaps a `scale` for its legend. A layer has the arrays `x` and `y`, the style of
 -- core.canvas.stroke, and a `label` if it belongs in the legend; or with `texts` it writes those beside its
--- points. `yticks` stands in for the usual ones.
+-- points. `yticks` stands in for the usual ones. A map with `metres`, the size of its unit, has a scale bar and no
+-- axes. A `letter` goes in the corner.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local format = require "lincox.internal.format"
 local palette = require "lincox.plot.palette"
+local scales = require "lincox.plot.scales"
 local ticks = require "lincox.plot.ticks"
 
 local panel = {}
@@ -19,18 +22,12 @@ function panel.pen(canvas, em, leading)
     return setmetatable({ canvas = canvas, em = em, leading = leading }, Pen)
 end
 
--- Users' text may be any bytes.
-local function printable(text)
-    text = tostring(text):gsub("%c", " ")
-    return utf8.len(text) and text or text:gsub("[\128-\255]", "?")
-end
-
 function Pen:text(text, x, y, style)
-    core.canvas.label(self.canvas, printable(text), api.merge({ x = x, y = y, size = self.em }, style or {}))
+    core.canvas.label(self.canvas, format.printable(text), api.merge({ x = x, y = y, size = self.em }, style or {}))
 end
 
 function Pen:width(text, style)
-    return core.canvas.measure(self.canvas, printable(text), api.merge({ size = self.em }, style or {}))
+    return core.canvas.measure(self.canvas, format.printable(text), api.merge({ size = self.em }, style or {}))
 end
 
 function Pen:widest(items, key)
@@ -87,17 +84,13 @@ local function entries_of(p)
     return entries
 end
 
-local function scale_ticks(scale)
-    return scale.log and ticks.logarithmic(scale.low, scale.high) or ticks.linear(scale.low, scale.high, 4)
-end
-
 local function legend_width(pen, p)
     local entries, width = entries_of(p), 0
     if #entries > 0 then
         width = pen:widest(entries, "label") + 3.2 * pen.em
     end
     if p.scale and p.legend ~= false then
-        width = math.max(width, pen:widest(scale_ticks(p.scale), "text") + 4.2 * pen.em)
+        width = math.max(width, pen:widest(scales.ticks(p.scale), "text") + 4.2 * pen.em)
     end
     return width
 end
@@ -108,6 +101,8 @@ local function draw_entries(pen, entries, x, y)
         local middle = y + (k - 0.5) * pen.leading
         if layer.is_heading then
             pen:text(layer.label, x + 0.6 * em, middle, { bold = true })
+        elseif layer.mark then
+            pen:text(layer.mark, x + 1.1 * em, middle, { bold = true, align = 0.5 })
         elseif layer.shape == "polygon" then
             pen:rectangle({ x = x, y = middle - 0.4 * em, width = 2.2 * em, height = 0.8 * em }, layer)
         elseif (layer.shape or "line") == "line" or layer.shape == "segments" then
@@ -135,7 +130,7 @@ end
 
 -- A bar of the colours, or a wedge of the widths, that stand for a field's values.
 local function draw_scale(pen, scale, box)
-    local em, steps, list = pen.em, 96, scale_ticks(scale)
+    local em, steps, list = pen.em, scale.is_classed and scale.n or 96, scales.ticks(scale)
     local function height_of(t) return box.y + box.height * (1 - t) end
     if scale.widths then
         local middle, thin, thick = box.x + em / 2, scale.widths[1] / 2, scale.widths[2] / 2
@@ -145,10 +140,10 @@ local function draw_scale(pen, scale, box)
     end
     for k = scale.widths and 0 or steps, 1, -1 do
         pen:rectangle({ x = box.x, y = height_of(k / steps), width = em, height = box.height * k / steps },
-            { shape = "polygon", colour = palette.ramp((k - 0.5) / steps, scale.ramp) })
+            { shape = "polygon", colour = palette.ramp((k - 1) / (steps - 1), scale.ramp) })
     end
     for _, tick in ipairs(list) do
-        local y = height_of((tick.value - scale.low) / (scale.high - scale.low))
+        local y = height_of(tick.at)
         pen:stroke({ box.x + em, box.x + 1.3 * em }, { y, y }, RULE)
         pen:text(tick.text, box.x + 1.6 * em, y)
     end
@@ -156,9 +151,10 @@ local function draw_scale(pen, scale, box)
         { align = 0.5, upright = true })
 end
 
--- The corner of the frame in which a legend would cover least of the curves, if it covers little.
+-- The corner of the frame in which a legend would cover least of the curves, if it covers little or there is
+-- no room beside it.
 local function free_corner(p, frame, to_x, to_y, width, height)
-    local best, least = nil, 0.005
+    local best, least = nil, width > frame.width / 2 and math.huge or 0.005
     for _, corner in ipairs { { 1, 0 }, { 0, 0 }, { 1, 1 }, { 0, 1 } } do
         local x, y = frame.x + corner[1] * (frame.width - width), frame.y + corner[2] * (frame.height - height)
         local covered, total = 0, 1
@@ -167,11 +163,28 @@ local function free_corner(p, frame, to_x, to_y, width, height)
             local down = ((to_y(layer.y) - y) / height - 0.5):map("abs"):_with("<", 0.5)
             covered, total = covered + (across * down):sum(), total + #layer.x
         end
-        if covered / total < least and width < frame.width and height < frame.height then
+        if covered / total < least and width < 1.2 * frame.width and height < frame.height then
             best, least = { x = x, y = y }, covered / total
         end
     end
     return best
+end
+
+-- A round length of about a quarter of the map's width: in km or m, or in miles or feet if the map is.
+local function draw_scale_bar(pen, p, view)
+    local frame, per_unit = view.frame, view.to_x(1) - view.to_x(0)
+    local is_metric, wanted = p.metres == 1 or p.metres == 1000, frame.width / 4 / per_unit * p.metres
+    local unit = is_metric and { 1000, "km" } or { 1609.344, "mi" }
+    if wanted < unit[1] then
+        unit = is_metric and { 1, "m" } or { 0.3048, "ft" }
+    end
+    local power = 10 ^ math.floor(math.log(wanted / unit[1], 10))
+    local ratio = wanted / unit[1] / power
+    local count = power * (ratio >= 5 and 5 or ratio >= 2 and 2 or 1)
+    local x, y, up = frame.x + pen.em, frame.y + frame.height + pen.em, 0.35 * pen.em
+    local last = x + count * unit[1] / p.metres * per_unit
+    pen:stroke({ x, x, last, last }, { y - up, y, y, y - up }, { colour = palette.INK, size = 0.9 })
+    pen:text(("%g %s"):format(count, unit[2]), last + 0.5 * pen.em, y - up / 2)
 end
 
 local function draw_axes(pen, p, view)
@@ -191,7 +204,6 @@ local function draw_axes(pen, p, view)
     pen:text(p.xlabel or "", frame.x + frame.width / 2, bottom + 1.1 * em + pen.leading, { align = 0.5 })
     pen:text(p.ylabel or "", frame.x - pen:widest(view.yticks, "text") - 1.6 * em,
         frame.y + frame.height / 2, { align = 0.5, upright = true })
-    pen:text(p.title or "", frame.x + frame.width / 2, frame.y - em, { align = 0.5, bold = true })
 end
 
 -- Where the frame goes in the box, with `right` kept free, and how data map into it.
@@ -199,10 +211,11 @@ local function lay_out(pen, p, box, right)
     local em = pen.em
     local x0, x1 = limits(p, "x")
     local y0, y1 = limits(p, "y")
-    local top = p.title and 2.2 * em or em
-    local frame = { y = box.y + top, height = math.max(box.height - top - 2 * em - pen.leading, em) }
+    local top = (p.title or p.letter) and 2.2 * em or em
+    local frame = { y = box.y + top, height = math.max(box.height - top - 2 * em - (p.metres and 0 or pen.leading),
+        em) }
     local rows = frame.height / (3.5 * em)
-    local left = pen:widest(p.yticks or ticks.linear(y0, y1, rows), "text") + 2.7 * em
+    local left = p.metres and em / 2 or pen:widest(p.yticks or ticks.linear(y0, y1, rows), "text") + 2.7 * em
     frame.x, frame.width = box.x + left, math.max(box.width - left - right - 1.6 * em, em)
     if p.is_map then
         local aspect = panel.aspect(p)
@@ -240,6 +253,8 @@ local function draw_texts(pen, texts, x, y)
             local at = { x = x[k] + 0.9 * size * corner[1], y = y[k] + 0.6 * size * corner[2] }
             if is_free(at) then
                 table.insert(drawn, at)
+                pen:stroke({ at.x }, { at.y },
+                    { shape = "circle", size = 0.68 * size, colour = 0xFFFFFF, opacity = 0.8 })
                 pen:text(text, at.x, at.y, { size = size, bold = true, align = 0.5 })
                 break
             end
@@ -264,20 +279,35 @@ function panel.draw(pen, p, box)
         end
     end
     core.canvas.clip(pen.canvas)
-    draw_axes(pen, p, view)
+    local draw_frame = p.metres and draw_scale_bar or draw_axes
+    draw_frame(pen, p, view)
+    pen:text(p.title or "", frame.x + frame.width / 2, frame.y - em, { align = 0.5, bold = true })
+    pen:text(p.letter or "", box.x + 0.5 * em, frame.y - em, { bold = true })
 
     local beside = frame.x + frame.width + em
     draw_entries(pen, entries, corner and corner.x + 0.8 * em or beside, corner and corner.y + em / 2 or frame.y)
     if p.scale and p.legend ~= false then
         local used = #entries > 0 and #entries * pen.leading + em or 0
-        draw_scale(pen, p.scale, { x = beside, y = frame.y + used, height = frame.height - used })
+        draw_scale(pen, p.scale, { x = beside, y = frame.y + used,
+            height = math.min(math.max(frame.height - used, 6 * em), 22 * em) })
     end
 end
 
 -- The room that a map needs beside and below its frame.
 function panel.margins(p, em)
     local has_legend = p.legend ~= false and (p.scale or #entries_of(p) > 0)
-    return (has_legend and 16 or 7.5) * em, (p.title and 5.6 or 4.4) * em
+    local longest = 0
+    for _, entry in ipairs(entries_of(p)) do
+        longest = math.max(longest, utf8.len(entry.label) or 0)
+    end
+    local beside = has_legend and math.max(8.5, 3.2 + 0.56 * longest) or 0
+    return (beside + (p.metres and 2.1 or 7.5)) * em,
+        (((p.title or p.letter) and 5.6 or 4.4) - (p.metres and 1.4 or 0)) * em
+end
+
+-- The height that the legend of a map needs.
+function panel.legend_height(p, em, leading)
+    return p.legend == false and 0 or #entries_of(p) * leading + (p.scale and 15 * em or 0)
 end
 
 return panel

@@ -42,10 +42,10 @@ function ticks.logarithmic(low, high)
         return list
     end
     for power = math.floor(low), math.ceil(high), math.ceil((high - low) / 6) do
-        for _, digit in ipairs(high - low < 2.5 and { 1, 3 } or { 1 }) do
+        for _, digit in ipairs(high - low < 2.2 and { 1, 2, 5 } or high - low < 4 and { 1, 3 } or { 1 }) do
             local value = power + math.log(digit, 10)
             if value >= low and value <= high then
-                list[#list + 1] = { value = value, text = ("%g"):format(digit * 10.0 ^ power) }
+                list[#list + 1] = { value = value, text = ("%.7g"):format(digit * 10.0 ^ power) }
             end
         end
     end

@@ -22,7 +22,7 @@ local risk = {}
 ---@field expected Array How many to expect in another such period: the posterior mean.
 ---@field lower Array The lower end of an interval for that mean. It allows for the doubt about the trend, the field
 ---  and the part's own effect. The count of a later period scatters around the mean, and more widely.
----@field upper Array Its upper end.
+---@field upper Array The upper end of that interval.
 ---@field level number The probability of the intervals.
 ---@field trend Array What is usual for a part of its kind, length, exposure and covariates. It adds up to the same
 ---  total as `expected`.
@@ -53,7 +53,7 @@ function risk.new(parts)
     local given = api.pick(parts, { "level", "trend", "terms", "rate_ratios", "converged", "warnings" })
     return api.new(Risk, api.merge(given, {
         partition = P, network = P.network, count = posterior.count, expected = core.risk.mean(posterior),
-        severity = parts.severity and parts.severity.mean, parameters = parameters,
+        severity = parts.severity and parts.severity.mean, parameters = format.record(parameters),
         coefficients = trend.by_term(parts.terms, parts.coefficients), se = trend.by_term(parts.terms, parts.se),
         _parts = parts, _posterior = posterior, _severity = parts.severity, _names = parts.names,
         _network = parts.network,
@@ -107,7 +107,7 @@ function Risk:hotspots(options)
 end
 
 ---@class CorridorOptions
----@field share? fraction Of the network's length; by default 0.05.
+---@field share? fraction The share of the network's length that they may take; by default 0.05.
 ---@field length? nonnegative The shortest run along a street that is taken on its own; by default four stretches.
 ---@field by? "expected"|"weighted" What they are to hold; by default as for `Risk:rank`.
 

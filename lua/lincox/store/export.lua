@@ -3,8 +3,18 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local crs = require "lincox.io.crs"
 local frame = require "lincox.internal.frame"
+local units = require "lincox.network.units"
 
-local export = {}
+local export = {
+    RATE = "rate", -- the column of a risk or a posterior that holds the expected events per km or mile
+}
+
+local POSTERIOR_TAIL = 0.05
+
+-- A fit is written as its posterior, if it has one.
+function export.mapped(object)
+    return api.class_of(object) == "Fit" and object.posterior or object
+end
 
 -- With false for what is missing.
 local function as_text(column)
@@ -137,7 +147,20 @@ end
 
 function FRAMES.Risk(risk)
     local figures = frame.of(risk, { "trend", "expected", "lower", "upper", "severity" })
+    frame.add(figures, export.RATE, units.of_rates(risk.network) * risk.expected / risk.partition.length)
     return part_frame(risk.partition, frame.extend(frame.add(frame.new(), "events", risk.count), figures), risk._names)
+end
+
+-- A row for each stretch of a cell, with the events expected on it, their 90% interval, and the street's attributes.
+function FRAMES.Posterior(p)
+    local net, cells = p.mean.network, core.grid.stretches(p.mean.sites._grid)
+    local length = (cells.to - cells.from) * net._drawing.length:take(cells.seg)
+    local function along(f) return f.value:take(cells.site) * length end
+    local f = frame.of({ seg = frame.take_column(ids_of(net), cells.seg), length = length, expected = along(p.mean),
+        lower = along(p:quantile(POSTERIOR_TAIL)), upper = along(p:quantile(1 - POSTERIOR_TAIL)) },
+        { "seg", "length", "expected", "lower", "upper" })
+    frame.add(f, export.RATE, units.of_rates(net) * p.mean.value:take(cells.site))
+    return frame.extend(f, frame.take(net._attributes, cells.seg))
 end
 
 function FRAMES.Intervals(intervals)
@@ -158,6 +181,7 @@ end
 
 -- Nil for an object that is no table.
 function export.frame(object)
+    object = export.mapped(object)
     local make = FRAMES[api.class_of(object)]
     return make and make(object)
 end
@@ -199,6 +223,11 @@ function LAYERS.Field(f)
     return net, lines_of(net, cells, cells.seg:_which()), frame.of(values, { "seg", "value" })
 end
 
+function LAYERS.Posterior(p)
+    local net, cells = p.mean.network, core.grid.stretches(p.mean.sites._grid)
+    return net, lines_of(net, cells, cells.seg:_which()), FRAMES.Posterior(p)
+end
+
 -- A feature for each row of the frame, with a line for each piece of its parts. `row` gives each part's row, or 0.
 local function pieces_layer(P, f, row)
     local row_of_piece = row:take(P._layout.pieces.part)
@@ -223,13 +252,18 @@ function LAYERS.Rows(rows)
     end
 end
 
--- A layer as core.gis.write takes it, or nil for an object that has no geometry.
-function export.layer(object, name, in_lon_lat)
+-- The network, the shapes in its coordinates, and their attributes; nothing for an object that has no geometry.
+function export.shapes(object)
+    object = export.mapped(object)
     local make = LAYERS[api.class_of(object)]
-    if not make then
-        return nil
+    if make then
+        return make(object)
     end
-    local net, shapes, attributes = make(object)
+end
+
+-- The same as a layer for core.gis.write, or nil.
+function export.layer(object, name, in_lon_lat)
+    local net, shapes, attributes = export.shapes(object)
     if not net then
         return nil
     end

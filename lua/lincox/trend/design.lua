@@ -23,7 +23,7 @@ local design = {}
 local JUMP = 0.01 -- as a share of all that a covariate varies by
 
 ---@class TrendOptions: CovariateOptions
----@field degree? integer Of a polynomial in the coordinates; by default 0.
+---@field degree? integer The degree of a polynomial trend in the coordinates; by default 0.
 ---@field origin? numbers The point from which that polynomial's coefficients are reported; by default 0.
 ---  The fit does not depend on it.
 

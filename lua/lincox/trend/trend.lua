@@ -4,6 +4,7 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local design = require "lincox.trend.design"
 local field = require "lincox.network.field"
+local format = require "lincox.internal.format"
 
 local trend = {}
 
@@ -57,7 +58,7 @@ function trend.by_term(terms, values)
     for k, term in ipairs(terms) do
         named[term], named[term:match("^(.*)=true$") or term] = named[k], named[k]
     end
-    return named
+    return format.record(named)
 end
 
 -- The fields of a fit that tell of its trend.
