@@ -10,7 +10,7 @@ local function browse(path)
     local output = T.shell(("timeout 100 chromium --headless --no-sandbox --disable-background-networking "
         .. "--host-resolver-rules='MAP * ~NOTFOUND' --user-data-dir=%s --window-size=1400,900 --enable-logging=stderr "
         .. "--dump-dom %s"):format(T.quote(T.folder()), T.quote("file://" .. probed)))
-    assert.is_nil(output:match("[^\n]*:CONSOLE[^\n]*"))
+    assert.is_nil(output:match(":CONSOLE[^\n]*"))
     local seen = core.json.decode((output:match("<title>SEEN(.-)SEEN"):gsub("%%(%x%x)", function(code)
         return string.char(tonumber(code, 16))
     end)))
