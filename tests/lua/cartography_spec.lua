@@ -33,6 +33,7 @@ end
 describe("a scale", function()
     it("is logarithmic for skewed values, and diverges for signed ones", function()
         assert.is_true(scale_of(along(function(x) return math.exp(9 * x) end)).log)
+        assert.is_true(scale_of(along(function(x) return x < 0.5 and 0 or math.exp(20 * x) end)).log)
         local signed = scale_of(along(function(x) return x - 0.25 end))
         assert.same({ true, -signed.high }, { signed.is_signed, signed.low })
         assert.is_false(scale_of(along(function(x) return x end)).log)

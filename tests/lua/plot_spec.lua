@@ -30,7 +30,7 @@ describe("a picture", function()
         local simulated = T.list(39, function(i) return { 1, 0.9, i / 40, 1e4 * i } end)
         local panel = require "lincox.plot.charts".envelope(lc.envelope.rank({ 1, 0.8, 0.5, 0.4 }, simulated))[1]
         assert.is_true(panel.ylim[1] < 0.4 and panel.ylim[2] < 3)
-        T.contains(panel.xlabel, "of 4 tested")
+        T.contains(panel.xlabel, "r, of 4")
     end)
 
     it("marks each excursion from an envelope", function()

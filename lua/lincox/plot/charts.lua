@@ -193,7 +193,7 @@ function charts.envelope(test)
         local p = { xlabel = axis_label(test.unit, test.metric), ylabel = curve.SYMBOLS[part.name] or part.name,
             ylim = { low, high }, legend = false }
         if part ~= whole then
-            p.xlabel = ("%s, of %s tested"):format(p.xlabel, format.number(whole.r[#whole.r], 3))
+            p.xlabel = ("%s, of %s"):format(p.xlabel, format.number(whole.r[#whole.r], 3))
         end
         add_band(p, part, low, high, ("%g%% envelope"):format(100 * (1 - test.alpha)))
         local outside = rank.outside(part):_which()

@@ -160,6 +160,9 @@ function maps.panel(items, options)
     end
     p[1].colour = p.scale and not p.scale.widths and palette.QUIET or p[1].colour
     add_patterns(p, items, axes, options)
+    if #p == 1 then -- a network on its own is the subject, not the ground
+        p[1].colour, p[1].size = palette.FRAME, 1.4 * p[1].size
+    end
     return p
 end
 

@@ -68,7 +68,8 @@ local function logarithmic_ends(measure, spread, is_asked)
     if spread.most <= 0 then
         report.fail("log = true needs some positive values")
     end
-    local low = measure.is_rate and not is_asked and spread.mean / 2 or math.max(spread.least, spread.most * 1e-6)
+    local low = (measure.is_rate or spread.least == 0) and not is_asked and spread.mean / 2
+        or math.max(spread.least, spread.most * 1e-6)
     return low, math.max(is_asked and spread.most or spread.top, LEAST_SPAN * low)
 end
 
@@ -111,7 +112,7 @@ end
 function scales.new(measure, options)
     local spread, log = spread_of(measure), options.log
     if log == nil then
-        log = spread.least >= 0 and spread.top > SKEWED * spread.median and (measure.is_rate or spread.least > 0)
+        log = spread.least >= 0 and spread.top > SKEWED * math.max(spread.median, spread.mean / 2)
             and options.style ~= "width" and not (options.limits and options.limits[1] <= 0)
     end
     local low, high
