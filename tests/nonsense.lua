@@ -10,7 +10,7 @@ local NAN = 0 / 0
 local NONSENSE = { true, "nonsense", "", {}, { NAN }, { -1, 1e300 }, { {} }, { a = NAN }, function() end, io.stdin,
     lc.data.simplenet(), lc.array { NAN, -1 }, NAN, math.huge, -1, 0, 1e-300, 1e9, 1e300, math.mininteger, n = 21 }
 -- The same paths at a fraction of the cost.
-local CHEAPER = { nsim = 2, dpi = 20, replicates = 2 }
+local CHEAPER = { nsim = 2, dpi = 20, replicates = 2, draws = 10, chains = 1 }
 
 local problems, calls = 0, 0
 local function problem(...)

@@ -19,9 +19,10 @@ test-programs: all $(C_TESTS)
 test: test-programs
 	@tests/tally $(BUILD)
 
-# Also covers the kernels as they run on processors without AVX.
+# Also covers the kernels as they run on processors without AVX. Specs tagged #long repeat, many
+# times over, code that others run too, and would take minutes here.
 test-sanitized:
-	@LSAN_OPTIONS=suppressions=$(CURDIR)/tests/leaks.txt:print_suppressions=0 \
+	@SKIP=long LSAN_OPTIONS=suppressions=$(CURDIR)/tests/leaks.txt:print_suppressions=0 \
 	    $(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test
 
 test-install:

@@ -189,8 +189,9 @@ static Status cut_pairs(Context *cx, Arena *arena, Repair *r, double slack, doub
     Cutter c = {cx, arena, &scratch, r, .slack = slack};
     TRY(boxes_build(cx, &scratch, d.vertices, d.segments, d.nsegments, &c.tree));
     for (Index s = 0; s < d.nsegments; s++) {
+        const Point *vertices = c.tree.vertices; /* they move as crossings are added */
         const double length =
-            point_distance(d.vertices[d.segments[s].from], d.vertices[d.segments[s].to]);
+            point_distance(vertices[d.segments[s].from], vertices[d.segments[s].to]);
         TRY(context_poll(cx));
         TRY(boxes_around(&c.tree, s, slack + sag * length, cut, &c));
     }

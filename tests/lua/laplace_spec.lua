@@ -118,7 +118,7 @@ describe("the posterior", function()
 
     -- The chain's own error is about 1% in the mean and 2% in the deviation. The rest is the approximation's.
     for name, case in pairs(CASES) do
-        it("agrees with a long Markov chain: " .. name, function()
+        it("#long agrees with a long Markov chain: " .. name, function()
             local found = lc.cox.lgcp { rho = 4, gp = case[2] }
                 :posterior(counted(case[1]), { grid = { spacing = 0.5, centred = true } })
             local mean, sd = mcmc(counts, 0.5, 4, case[3])
@@ -195,7 +195,7 @@ describe("a Laplace fit", function()
         T.close(fit.loglik, poisson.loglik, 1e-3)
     end)
 
-    it("has standard errors that match the spread of its estimates", function()
+    it("#long has standard errors that match the spread of its estimates", function()
         local net = T.dendrite.network
         local rho = net:field(function(p) return 0.3 * math.exp(0.003 * p.x) end, { grid = { spacing = 1 } })
         local sampler = lc.cox.lgcp { rho = rho, gp = lc.gp.exponential { s = 0.1, sigma2 = 0.8 } }

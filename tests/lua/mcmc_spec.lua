@@ -19,7 +19,8 @@ describe("Markov chains", function()
     end
 
     for _, dense in ipairs { false, true } do
-        it("give the posterior that quadrature does, by " .. (dense and "dense" or "sparse") .. " algebra", function()
+        it("#long give the posterior that quadrature does, by " .. (dense and "dense" or "sparse") .. " algebra",
+            function()
             local _, fit = T.told(lc.estimate.mcmc, X,
                 { fixed = { s = 0.7 }, grid = { spacing = 1, centred = true }, draws = 10000, dense = dense, seed = 1 })
             local logs, n = fit.draws:column("sigma2"):map("log"), fit.ess.sigma2
@@ -33,7 +34,7 @@ describe("Markov chains", function()
         end)
     end
 
-    it("give the range's prior where the events say nothing of it", function()
+    it("#long give the range's prior where the events say nothing of it", function()
         local _, fit = T.told(lc.estimate.mcmc, X,
             { fixed = { sigma2 = 1e-9 }, grid = { spacing = 1, centred = true }, draws = 10000, seed = 1 })
         local function below(range) return #fit.draws:where(function(row) return row.s > 1 / range end) end

@@ -40,7 +40,7 @@ end)
 
 describe("a risk fit", function()
     -- Metropolis, one coordinate at a time, on the level plus the field; then the gamma effects given those.
-    it("agrees with a long Markov chain", function()
+    it("#long agrees with a long Markov chain", function()
         local counts, exp, log = { 0, 1, 0, 2, 9, 14, 6, 1, 0, 3, 0, 0 }, math.exp, math.log
         local X, P = counted_road(counts, 1)
         local risk = lc.estimate.risk(X, { partition = P })
@@ -95,7 +95,7 @@ describe("a risk fit", function()
     local process = lc.gp.whittle_matern { kappa = 1 / 600, sigma2 = 3 }
 
     for name, rate in pairs { sparse = 0.002, busy = 0.03 } do
-        it("has intervals, hotspots and ranks that keep their word on " .. name .. " events", function()
+        it("#long has intervals, hotspots and ranks that keep their word on " .. name .. " events", function()
             local draw = truth.sampler(P, { rate = rate, process = process })
             local covered, ratio, false_parts, false_spots, top_error, found = {}, {}, {}, {}, {}, 0
             for seed = 1, 30 do

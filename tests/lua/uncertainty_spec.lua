@@ -27,7 +27,7 @@ local function by_filter(counts, cell, rho, sigma2, s)
 end
 
 describe("the corrected likelihood", function()
-    it("makes up most of what the variational bound lacks, for sparse and busy events and any variance", function()
+    it("#long makes up most of what the variational bound lacks, for few or many events and any variance", function()
         local line = T.path(150)
         local sites = line:grid { spacing = 0.125, centred = true }
         for _, case in ipairs { { 0.2, 1.5 }, { 0.3, 8 }, { 4, 3 } } do
@@ -46,7 +46,7 @@ describe("the corrected likelihood", function()
         end
     end)
 
-    it("recovers a strong field by default, on a grid that follows its range", function()
+    it("#long recovers a strong field by default, on a grid that follows its range", function()
         local X = lc.cox.lgcp { rho = 0.2, gp = lc.gp.exponential { s = 1, sigma2 = 3 } }
             :simulate(T.path(5000), { seed = 1, grid = { spacing = 0.03 } })
         local told, fit = T.told(lc.estimate.laplace, X)
@@ -191,7 +191,7 @@ describe("the two-stage test", function()
         end)
     end
 
-    it("has uniform p-values for a true model, where the plain test's are not", function()
+    it("#long has uniform p-values for a true model, where the plain test's are not", function()
         local tests = p_values(lc.cox.poisson { rho = 0.4 }, count, 150)
         T.unbiased(T.list(#tests, function(i) return tests[i].p end), 0.525)
         T.unbiased(T.list(#tests, function(i) return tests[i].rejected and 1 or 0 end), 0.2)
