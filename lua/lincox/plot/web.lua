@@ -17,6 +17,8 @@ local LEAFLET = "/usr/share/javascript/leaflet"
 local TOP, MOST_PINS = 20, 50
 local STEPS_ACROSS = 1e6 -- to which plain coordinates are rounded; degrees have six decimals
 local LARGE = 3e7 -- bytes
+local COLOURS = { Network = palette.STREET, Rows = palette.PICKED }
+local POINT_COLOURS = { palette.distinct(1), palette.INK, palette.distinct(3) } -- none is on the usual ramp
 
 local function read(path)
     local file <close> = io.open(path, "rb")
@@ -120,8 +122,7 @@ local function layer_of(item, grid, options, k)
     local class = api.class_of(item)
     local layer = { name = format.printable(options.labels and options.labels[k] or name_of(item)),
         columns = columns_of(attributes),
-        colour = css(class == "Network" and palette.STREET or class == "Rows" and palette.PICKED
-            or palette.distinct(k)),
+        colour = css(COLOURS[class] or palette.cycle(POINT_COLOURS, k)),
         rows = shapes.row and packed(shapes.row), radius = 2.5 * (options.point_size or 1) }
     if shapes.from then
         layer.from, layer.to = placed(grid, net, shapes, shapes.from), placed(grid, net, shapes, shapes.to)
