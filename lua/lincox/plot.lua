@@ -44,7 +44,8 @@ local HAS_SCALE = { Field = true, Risk = true }
 ---@field legend_title? string The title of the scale, in place of the usual one.
 ---@field line_size? positive Multiplies the widths of a map's lines.
 ---@field point_size? positive Multiplies the size of its points.
----@field top? count Numbers this many of the worst places on a risk map, and names them in the legend.
+---@field top? count Numbers this many places with the most expected events on a risk map, and names them in the
+---  legend. For another order, plot a ranking beside the fit.
 ---@field view? "xy"|"xz"|"yz" The plane on which a 3D network is seen.
 
 local function sort_of(item)
