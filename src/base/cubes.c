@@ -148,8 +148,8 @@ static double substitute(Cubes *q, Index j, double *rest)
 static double squared_norm(Cubes *q, const double *form, size_t f)
 {
     const double *from = form;
-    for (int pass = 0; pass < 3;
-         pass++) { /* each takes the last index through C, and puts it first */
+    /* Each pass takes the last index through C, and puts it first. */
+    for (int pass = 0; pass < 3; pass++) {
         double *to = pass == 1 ? q->other : q->form;
         for (size_t z = 0; z < f; z++)
             for (size_t xy = 0; xy < f * f; xy++)

@@ -2,7 +2,6 @@
 #include "io/gdal_plugin.h"
 
 #include <cpl_conv.h>
-#include <string.h>
 
 enum { PIECES_ACROSS = 1000 }; /* into which sides are cut, since projection bends them */
 
@@ -38,8 +37,7 @@ Status gdal_read_area(Context *cx, Arena *arena, GisQuery query, Area *out)
     char *wkt = NULL;
     if (whole)
         OGR_G_ExportToWkt(whole, &wkt);
-    *out = (Area){wkt ? arena_string(arena, wkt, strlen(wkt)) : NULL,
-                  opened.crs ? arena_string(arena, opened.crs, strlen(opened.crs)) : NULL};
+    *out = (Area){keep(arena, wkt), keep(arena, opened.crs)};
     CPLFree(wkt);
     OGR_G_DestroyGeometry(whole);
     TRY(arena_check(cx, arena));
@@ -111,8 +109,8 @@ static Status add_pieces(Context *cx, Spans *spans, Index segment, OGRGeometryH 
     if (spans->n > first)
         qsort(spans->at + first, spans->n - first, sizeof *spans->at, by_begin);
     Index kept = first;
-    for (Index k = first; k < spans->n;
-         k++) { /* a line comes in pieces where it touches the border */
+    /* A line comes in pieces where it touches the border. */
+    for (Index k = first; k < spans->n; k++) {
         if (kept > first && spans->at[k].begin <= spans->at[kept - 1].end)
             spans->at[kept - 1].end = spans->at[k].end;
         else

@@ -35,7 +35,7 @@ Status gdal_start_table(Context *cx, Arena *arena, const Opened *opened, Geometr
     for (Index j = 0; j < n; j++) {
         OGRFieldDefnH field = j < nfields ? OGR_FD_GetFieldDefn(definition, j) : NULL;
         const char *name = field ? OGR_Fld_GetNameRef(field) : OGR_L_GetFIDColumn(opened->layer);
-        out->columns[j].name = arena_string(arena, name, strlen(name));
+        out->columns[j].name = keep(arena, name);
         out->columns[j].is_boolean = field && OGR_Fld_GetType(field) == OFTInteger &&
                                      OGR_Fld_GetSubType(field) == OFSTBoolean;
     }
@@ -168,7 +168,7 @@ static void survey_text(const char **text, void *survey)
 static void recode_text(const char **text, void *arena)
 {
     char *recoded = CPLRecode(*text, "CP1252", CPL_ENC_UTF8);
-    *text = arena_string(arena, recoded, strlen(recoded));
+    *text = keep(arena, recoded);
     CPLFree(recoded);
 }
 

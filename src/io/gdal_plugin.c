@@ -100,11 +100,6 @@ Status session_crs(Context *cx, Session *session, int slot, const char *text)
     return STATUS_OK;
 }
 
-static const char *keep(Arena *arena, const char *text)
-{
-    return text ? arena_string(arena, text, strlen(text)) : NULL;
-}
-
 const char *crs_as_wkt(Arena *arena, OGRSpatialReferenceH crs)
 {
     char *wkt = NULL;

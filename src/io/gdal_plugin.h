@@ -7,6 +7,7 @@
 #include <cpl_string.h>
 #include <gdal.h>
 #include <ogr_srs_api.h>
+#include <string.h>
 
 enum { MOST_SETTINGS = 16 };
 
@@ -32,6 +33,12 @@ void session_close(Session *session); /* releases all that it holds */
 #define SCOPED_SESSION(name)                                    \
     __attribute__((cleanup(session_close))) Session name = {0}; \
     session_open(&(name))
+
+/* A copy of text that GDAL owns; NULL for NULL. */
+static inline const char *keep(Arena *arena, const char *text)
+{
+    return text ? arena_string(arena, text, strlen(text)) : NULL;
+}
 
 /* Whatever the case. The list ends with NULL. */
 static inline bool is_among(const char *name, const char *const *list)

@@ -127,8 +127,7 @@ static Status read_layer(Context *cx, Arena *arena, GisQuery query, bool patient
     SCOPED_SESSION(session);
     Opened opened;
     TRY(gdal_open(cx, &session, query, patiently, &opened));
-    *out = (Layer){.crs = opened.crs ? arena_string(arena, opened.crs, strlen(opened.crs)) : NULL,
-                   .is_osm = strcmp(opened.driver, "OSM") == 0};
+    *out = (Layer){.crs = keep(arena, opened.crs), .is_osm = strcmp(opened.driver, "OSM") == 0};
     TRY(gdal_start_table(cx, arena, &opened, query.geometry, &out->table));
     Collector collector = {cx, arena, &out->shapes, query.geometry == GEOMETRY_LINES,
                            .has_measures = OGR_GT_HasM(OGR_L_GetGeomType(opened.layer))};

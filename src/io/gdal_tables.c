@@ -103,8 +103,8 @@ Status gdal_workbook(Context *cx, const char *name, const char *wanted, Buffer *
         TRY(gdal_next(cx, &session, name, sheet));
         if (!session.feature)
             return arena_check(cx, out->arena);
-        for (; row < OGR_F_GetFID(session.feature);
-             row++) /* so that lines are numbered as rows are */
+        /* Lines are to be numbered as rows are. */
+        for (; row < OGR_F_GetFID(session.feature); row++)
             buffer_add_text(out, "\n");
         for (int j = 0, n = OGR_F_GetFieldCount(session.feature); j < n; j++) {
             char date[NUMBER_TEXT];
@@ -190,7 +190,7 @@ Status gdal_graphml(Context *cx, const char *name, Buffer *nodes, Buffer *edges,
     for (const CPLXMLNode *key = root->psChild; key; key = key->psNext) {
         const char *own = name_for(key, "graph");
         const char *value = own && strcmp(own, "crs") == 0 ? value_of(graph, key) : "";
-        *crs = *value ? arena_string(nodes->arena, value, strlen(value)) : *crs;
+        *crs = *value ? keep(nodes->arena, value) : *crs;
     }
     if (*crs && !gdal_is_inert_crs(*crs))
         return FAIL(cx, STATUS_INVALID,

@@ -41,15 +41,11 @@ static Status choose_start(Context *cx, LatentModel *model, double *value)
 /* Halves the step to the trial until it is no worse than the mode, and takes it. */
 static double backtrack(LatentModel *model, double at_mode)
 {
-    const FieldValue mode = model->mode, trial = model->trial;
-    double value = log_joint(model, trial);
+    double value = log_joint(model, model->trial);
     for (int k = 0; k < MOST_HALVINGS && !(value >= at_mode - DENSITY_ROUNDING * fabs(at_mode));
          k++) {
-        for (Index v = 0; v < model->field.n; v++) {
-            trial.y[v] = (trial.y[v] + mode.y[v]) / 2;
-            trial.qy[v] = (trial.qy[v] + mode.qy[v]) / 2;
-        }
-        value = log_joint(model, trial);
+        latent_halve_trial(model);
+        value = log_joint(model, model->trial);
     }
     latent_accept_trial(model);
     return value;

@@ -146,6 +146,15 @@ void latent_newton_trial(LatentModel *model)
         trial.qy[v] -= weight[v] * trial.y[v];
 }
 
+void latent_halve_trial(LatentModel *model)
+{
+    const FieldValue mode = model->mode, trial = model->trial;
+    for (Index v = 0; v < model->field.n; v++) {
+        trial.y[v] = (trial.y[v] + mode.y[v]) / 2;
+        trial.qy[v] = (trial.qy[v] + mode.qy[v]) / 2;
+    }
+}
+
 void latent_accept_trial(LatentModel *model)
 {
     FieldValue old = model->mode;

@@ -153,6 +153,9 @@ Status latent_condition(Context *cx, LatentModel *model);
 /* Sets `trial` to where Newton's step from m leads, with the present W and slopes. */
 void latent_newton_trial(LatentModel *model);
 
+/* Moves `trial` half way back to m. */
+void latent_halve_trial(LatentModel *model);
+
 /* Makes `trial` the new m. */
 void latent_accept_trial(LatentModel *model);
 

@@ -156,7 +156,7 @@ static double value_at_trial(Round *r, const double *beta, double share)
 static void take_step(Round *r)
 {
     LatentModel *model = r->model;
-    const FieldValue mode = model->mode, trial = model->trial;
+    const FieldValue mode = model->mode;
     if (complete_step(r) <= SAFE_MOVE) {
         vector_add_scaled(model->beta, 1, r->newton.step, latent_nterms(model));
         latent_accept_trial(model);
@@ -172,10 +172,7 @@ static void take_step(Round *r)
     memcpy(beta, model->beta, sizeof beta);
     for (int k = 0; k < MOST_HALVINGS && !(value_at_trial(r, beta, share) >= least); k++) {
         share /= 2;
-        for (Index v = 0; v < model->field.n; v++) {
-            trial.y[v] = (trial.y[v] + mode.y[v]) / 2;
-            trial.qy[v] = (trial.qy[v] + mode.qy[v]) / 2;
-        }
+        latent_halve_trial(model);
     }
     latent_accept_trial(model);
 }

@@ -5,8 +5,7 @@
 static int by_rank(const void *one, const void *other)
 {
     const Point a = ((const Arm *)one)->far_end, b = ((const Arm *)other)->far_end;
-    const double lead = a.x != b.x ? a.x - b.x : a.y != b.y ? a.y - b.y : a.z - b.z;
-    return (lead > 0) - (lead < 0);
+    return point_precedes(b, a) - point_precedes(a, b);
 }
 
 static Index vertex_near(const Network *net, Place place, double reach)
@@ -48,7 +47,7 @@ Place arms_first(const Network *net, Place place)
     Arm first = arm_of(net, place, 0, 0);
     for (Index k = 1; k < arms_count(net, place, 0); k++) {
         const Arm arm = arm_of(net, place, 0, k);
-        if (by_rank(&arm, &first) < 0)
+        if (point_precedes(arm.far_end, first.far_end))
             first = arm;
     }
     return first.place;

@@ -4,16 +4,10 @@
 
 enum { LEAF = 4, BITS = 17, DEEPEST = 3 * BITS + 34 };
 
-static Bounds enclose(Bounds b, Point low, Point high)
-{
-    return (Bounds){{MIN(b.low.x, low.x), MIN(b.low.y, low.y), MIN(b.low.z, low.z)},
-                    {MAX(b.high.x, high.x), MAX(b.high.y, high.y), MAX(b.high.z, high.z)}};
-}
-
 static Bounds segment_bounds(const BoxTree *tree, Index s)
 {
     Point a = tree->vertices[tree->segments[s].from], b = tree->vertices[tree->segments[s].to];
-    return enclose((Bounds){a, a}, b, b);
+    return bounds_enclose((Bounds){a, a}, b, b);
 }
 
 static Bounds range_bounds(const BoxTree *tree, Index first, Index end)
@@ -21,7 +15,7 @@ static Bounds range_bounds(const BoxTree *tree, Index first, Index end)
     Bounds bounds = segment_bounds(tree, tree->order[first]);
     for (Index i = first + 1; i < end; i++) {
         Bounds next = segment_bounds(tree, tree->order[i]);
-        bounds = enclose(bounds, next.low, next.high);
+        bounds = bounds_enclose(bounds, next.low, next.high);
     }
     return bounds;
 }
@@ -92,7 +86,7 @@ Status boxes_build(Context *cx, Arena *arena, const Point *vertices, const Link 
     for (BoxNode *node = out->nodes + n; node-- > out->nodes;) {
         const BoxNode *pair = out->nodes + node->child;
         node->bounds = node->child
-                           ? enclose(pair[0].bounds, pair[1].bounds.low, pair[1].bounds.high)
+                           ? bounds_enclose(pair[0].bounds, pair[1].bounds.low, pair[1].bounds.high)
                            : range_bounds(out, node->first, node->end);
     }
     return STATUS_OK;

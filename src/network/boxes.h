@@ -7,6 +7,12 @@ typedef struct Bounds {
     Point low, high;
 } Bounds;
 
+static inline Bounds bounds_enclose(Bounds b, Point low, Point high)
+{
+    return (Bounds){{MIN(b.low.x, low.x), MIN(b.low.y, low.y), MIN(b.low.z, low.z)},
+                    {MAX(b.high.x, high.x), MAX(b.high.y, high.y), MAX(b.high.z, high.z)}};
+}
+
 typedef struct BoxNode {
     Bounds bounds;
     Index first, end; /* in the tree's order */

@@ -18,13 +18,6 @@ static bool is_bend(const Walker *w, Index vertex)
            (!w->section || w->section[arcs[0].link] == w->section[arcs[1].link]);
 }
 
-static bool comes_before(Point a, Point b)
-{
-    if (a.x != b.x)
-        return a.x < b.x;
-    return a.y != b.y ? a.y < b.y : a.z < b.z;
-}
-
 /* Of the arcs from a vertex that are not yet walked, the one whose far end comes first; or NULL. */
 static const Arc *fresh_arc(const Walker *w, Index vertex)
 {
@@ -33,7 +26,7 @@ static const Arc *fresh_arc(const Walker *w, Index vertex)
     for (Index a = net->graph.first[vertex]; a < net->graph.first[vertex + 1]; a++) {
         const Arc *arc = &net->graph.arcs[a];
         if (!w->walked[arc->link] &&
-            (!best || comes_before(net->vertices[arc->node], net->vertices[best->node])))
+            (!best || point_precedes(net->vertices[arc->node], net->vertices[best->node])))
             best = arc;
     }
     return best;

@@ -28,8 +28,7 @@ static void merge_if_narrow(Merger *m, const Chain *chain)
 {
     Bounds a = m->bounds[union_find(m->parent, chain->from)];
     Bounds b = m->bounds[union_find(m->parent, chain->to)];
-    Bounds both = {{MIN(a.low.x, b.low.x), MIN(a.low.y, b.low.y), MIN(a.low.z, b.low.z)},
-                   {MAX(a.high.x, b.high.x), MAX(a.high.y, b.high.y), MAX(a.high.z, b.high.z)}};
+    Bounds both = bounds_enclose(a, b.low, b.high);
     double widest = WIDEST_IN_REACHES * m->reach;
     if (point_distance(both.low, both.high) <= widest + network_slack(m->net, widest))
         m->bounds[union_join(m->parent, chain->from, chain->to)] = both;

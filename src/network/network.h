@@ -74,6 +74,14 @@ static inline double point_distance(Point a, Point b)
 }
 
 /* Exact at both ends. */
+/* The order by x, then y, then z, which does not depend on how anything is numbered. */
+static inline bool point_precedes(Point a, Point b)
+{
+    if (a.x != b.x)
+        return a.x < b.x;
+    return a.y != b.y ? a.y < b.y : a.z < b.z;
+}
+
 static inline Point point_between(Point a, Point b, double tp)
 {
     if (tp == 1)

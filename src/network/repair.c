@@ -98,7 +98,7 @@ static Status contract(Context *cx, Repair *r, Index noriginal)
     for (Index s = 0; s < d.nsegments; s++) {
         Index a = union_find(parent, d.segments[s].from), b = union_find(parent, d.segments[s].to);
         if (point_distance(d.vertices[a], d.vertices[b]) == 0)
-            parent[MAX(a, b)] = MIN(a, b);
+            union_join(parent, a, b);
     }
     for (Index v = 0; v < d.nvertices; v++)
         parent[v] = union_find(parent, v);
