@@ -169,11 +169,17 @@ local function compose(items, options)
     return figure
 end
 
+local function usual_width(figure)
+    if figure.columns == 1 then
+        return figure[1].is_map and 400 + panel.margins(figure[1], EM) or 360
+    end
+    return figure.columns == 2 and 680 or 230 * figure.columns
+end
+
 -- The width of the page, and the height that each row would like.
 local function measure(figure, width)
     local columns, heights = figure.columns, {}
-    width = width or (columns == 1 and (figure[1].is_map and 400 + panel.margins(figure[1], EM) or 360) or columns == 2
-        and 680 or 230 * columns)
+    width = width or usual_width(figure)
     for k, p in ipairs(figure) do
         local row, height = (k - 1) // columns + 1, math.max(0.68 * width / columns, 190)
         if p.is_map then

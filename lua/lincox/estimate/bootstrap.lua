@@ -1,6 +1,7 @@
 -- Parametric bootstrap intervals.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local design = require "lincox.trend.design"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local refit = require "lincox.estimate.refit"
@@ -23,7 +24,7 @@ local COLUMN, OUTCOME = core.refit_columns, core.refit_outcomes
 local Intervals = api.class("Intervals")
 
 -- The name, the estimate and the refits of everything that was estimated.
-local function estimates(fit, results, design)
+local function estimates(fit, results, refitted_design)
     local list, columns = {}, refit.columns(fit)
     local function add(name)
         table.insert(list, { name = name, estimate = fit.parameters[name], refits = results:column(columns[name]) })
@@ -36,13 +37,9 @@ local function estimates(fit, results, design)
             add(name)
         end
     end
-    if design then
-        for k, name in ipairs(fit.terms) do
-            local sum = 0
-            for j = 1, #fit.terms do
-                sum = sum + design.to_user[(k - 1) * #fit.terms + j] * results:column(COLUMN.trend + j - 1)
-            end
-            table.insert(list, { name = name, estimate = fit.coefficients[k], refits = sum })
+    if refitted_design then
+        for k, refits in ipairs(design.user_columns(refitted_design, results, COLUMN.trend)) do
+            table.insert(list, { name = fit.terms[k], estimate = fit.coefficients[k], refits = refits })
         end
     end
     return list
@@ -57,7 +54,7 @@ function bootstrap.intervals(fit, repeat_fit, options)
         report.warn("the fit did not converge, so intervals around it mean little")
     end
     local sampler = fit.model:_sampler(fit._network, api.merge(options, { many = true }))
-    local results, design = repeat_fit(fit, sampler, nsim)
+    local results, refitted_design = repeat_fit(fit, sampler, nsim)
     local outcome = results:column(COLUMN.outcome)
     local kept = outcome:_with("<", OUTCOME.failed):_which()
     if #kept < 2 then
@@ -71,7 +68,7 @@ function bootstrap.intervals(fit, repeat_fit, options)
     -- The quantile at rank p (n + 1), so that a new value falls outside as often as the level says.
     local tail = math.max(0, ((1 - level) / 2 * (#kept + 1) - 1) / (#kept - 1))
     local lines, refits = {}, frame.new()
-    for k, estimate in ipairs(estimates(fit, results, design)) do
+    for k, estimate in ipairs(estimates(fit, results, refitted_design)) do
         local name, values = estimate.name, estimate.refits:take(kept)
         lines[k] = { parameter = name, estimate = estimate.estimate, lower = values:quantile(tail),
             upper = values:quantile(1 - tail), se = values:sd() }

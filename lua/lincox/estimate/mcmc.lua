@@ -2,6 +2,7 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local chains = require "lincox.estimate.chains"
+local design = require "lincox.trend.design"
 local doubts = require "lincox.estimate.doubts"
 local fit = require "lincox.estimate.fit"
 local format = require "lincox.internal.format"
@@ -43,18 +44,6 @@ local function job_of(found, spec, options)
     job.fields = math.min(math.ceil(kept / job.chains), job.draws)
     core.latent.likelihood(found.problem, process)
     return job
-end
-
--- The draws of the coefficients, in the user's terms.
-local function coefficients_of(column, first, design)
-    local n, list = #design.names, {}
-    for k = 1, n do
-        list[k] = 0
-        for j = 1, n do
-            list[k] = list[k] + design.to_user[(k - 1) * n + j] * column(first + j - 1)
-        end
-    end
-    return list
 end
 
 local function ranges_of(spec, draws, n)
@@ -100,27 +89,27 @@ local function of_coefficients(terms, draws)
 end
 
 -- What a fit has from C's result; and its trend, at the posterior medians.
-local function summarize(result, spec, design, options)
+local function summarize(result, spec, d, options)
     local n = options.chains * options.draws
     local matrix, parameters, beta = core.array.join({ result.draws }, n), {}, {}
-    local function column(k) return matrix:column(k) end
     local names = { "chain", "loglik" }
-    local columns = { (core.array.range(0, n - 1, n) / options.draws + 1e-9):map("floor") + 1, column(result.loglik) }
+    local chain = (core.array.range(0, n - 1, n) / options.draws + 1e-9):map("floor") + 1
+    local columns = { chain, matrix:column(result.loglik) }
     for k, name in ipairs(spec.names) do
-        parameters[name] = column(result.parameters + k - 1)
+        parameters[name] = matrix:column(result.parameters + k - 1)
     end
     for _, name in ipairs(spec.free) do
         names[#names + 1], columns[#columns + 1] = name, parameters[name]
     end
-    local coefficients = coefficients_of(column, result.trend, design)
-    for k, term in ipairs(design.names) do
+    local coefficients = design.user_columns(d, matrix, result.trend)
+    for k, term in ipairs(d.names) do
         local is_taken = parameters[term] or term == "chain" or term == "loglik"
         names[#names + 1], columns[#columns + 1] = is_taken and term .. " (covariate)" or term, coefficients[k]
-        beta[k] = column(result.trend + k - 1):quantile(0.5)
+        beta[k] = matrix:column(result.trend + k - 1):quantile(0.5)
     end
-    return api.merge(of_parameters(spec, parameters), of_coefficients(design.names, coefficients),
+    return api.merge(of_parameters(spec, parameters), of_coefficients(d.names, coefficients),
         chains.of_columns(names, core.array.join(columns)), { objective = -columns[2]:mean() }),
-        { design = design, beta = core.array.from(beta) }
+        { design = d, beta = core.array.from(beta) }
 end
 
 local function check(options)

@@ -112,6 +112,7 @@ function refit.models(fit, results, refitted_design)
         end
         return trend.intensity({ design = refitted_design, beta = beta }, {})
     end
+    local columns = refit.columns(fit)
     return function(i)
         local row, values = results:row(i), {}
         if row[COLUMN.outcome] == OUTCOME.failed then
@@ -120,7 +121,7 @@ function refit.models(fit, results, refitted_design)
             return cox.poisson { rho = rho_of(row) }
         end
         for _, name in ipairs(fit._search.names) do
-            values[name] = row[refit.columns(fit)[name]]
+            values[name] = row[columns[name]]
         end
         return search.model(fit._search, values, rho_of(row))
     end

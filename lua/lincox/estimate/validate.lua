@@ -106,17 +106,18 @@ local function coverage(P, map)
 end
 
 -- Adds a split's scores to a method's: by event its log scores and hits, and as sums over events the rest.
-local function add_scores(method, P, map, part, share)
+local function add_scores(method, P, map, part, held_out, share)
     map = map / map:sum()
-    local covered, held_out, curve = coverage(P, map), core.array.sum_by(1, part, #P), {}
+    local covered, curve = coverage(P, map), {}
+    local top = covered(share)
     local logs = (map / P.length * P.network.length):map("log"):take(part)
     table.insert(method.logs, core.array.choose(logs:map("abs"):_with("<", ROUNDING), 0, logs))
-    table.insert(method.hits, covered(share):take(part))
+    table.insert(method.hits, top:take(part))
     for k, other in ipairs(CURVE) do
         curve[k] = (covered(other) * held_out):sum()
     end
     method.curve = method.curve + core.array.from(curve)
-    method.predicted = method.predicted + #part * (covered(share) * map):sum()
+    method.predicted = method.predicted + #part * (top * map):sum()
 end
 
 local function standard_error(values)
@@ -192,8 +193,9 @@ function estimate.validate(X, options)
     end
     for _, is_held_out in ipairs(splits) do
         local train, later = X:take((1 - is_held_out):_which()), part:take(is_held_out:_which())
+        local held_out = core.array.sum_by(1, later, #P)
         for _, method in ipairs(methods) do
-            add_scores(method, P, method.make(P, train, core.array.sum_by(1, later, #P)), later, share)
+            add_scores(method, P, method.make(P, train, held_out), later, held_out, share)
         end
     end
     return table_of(methods, share, how)

@@ -59,12 +59,11 @@ end
 
 -- `covering` is how many segments hold each event's milepost.
 local function warn_of_doubts(r, names, code, covering)
-    local unknown, nshared = frame.levels(frame.take_column(names, code:_with("==", 0):_which())),
-        #(covering:_with("max", 1) - 1):_which()
+    local unknown = frame.levels(frame.take_column(names, code:_with("==", 0):_which()))
+    local nshared = #(covering:_with("max", 1) - 1):_which()
     if unknown[1] then
-        report.warn("the lines have no route %s%s; %s", unknown[1], unknown[2] and (" or %d more"):format(#unknown - 1)
-            or "",
-            ("theirs are like %s"):format(frame.value(r.names, 1)))
+        local others = unknown[2] and (" or %d more"):format(#unknown - 1) or ""
+        report.warn("the lines have no route %s%s; theirs are like %s", unknown[1], others, frame.value(r.names, 1))
     end
     if nshared > 0 then
         report.warn("%s at a milepost that several lines of its route have, and one was taken; if mileposts start "

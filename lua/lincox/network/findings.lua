@@ -32,7 +32,7 @@ local Report = {}
 function Report:__tostring()
     local parts = {}
     for _, finding in ipairs(FINDINGS) do
-        local n = self[finding[1]] or 0
+        local n = self[finding[1]]
         if n > 0 then
             table.insert(parts, finding[2]:format(format.count(n, finding[3], finding[4])))
         end
@@ -49,7 +49,12 @@ function findings.report(counts)
 end
 
 function findings.any(counts)
-    return tostring(counts) ~= tostring(findings.report {})
+    for _, finding in ipairs(FINDINGS) do
+        if counts[finding[1]] > 0 then
+            return true
+        end
+    end
+    return false
 end
 
 return findings

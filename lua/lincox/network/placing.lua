@@ -170,7 +170,7 @@ function placing.finish(net, t, found)
     end
     return pattern.new(net, { seg = found.seg:take(kept), tp = found.tp:take(kept) }, {
         _marks = frame.take(marks, kept), distance = distance, report = format.record(account),
-            left_out = left_out(found, t, marks, which, causes) })
+        left_out = left_out(found, t, marks, which, causes) })
 end
 
 return placing

@@ -91,8 +91,7 @@ local function mark_fitted_range(p, items)
             if settings.rmin > r[1] or settings.rmax < r[#r] then
                 table.insert(p, 1, { x = core.array.from { settings.rmin, settings.rmax, settings.rmax, settings.rmin },
                     y = core.array.from { -1e9, -1e9, 1e9, 1e9 }, unbounded = true, shape = "polygon",
-                        colour = palette.WASH,
-                    label = "fitted range" })
+                    colour = palette.WASH, label = "fitted range" })
             end
             return
         end

@@ -126,7 +126,7 @@ function scales.new(measure, options)
     end
     low, high = ticks.widen(log and math.log(low, 10) or low, log and math.log(high, 10) or high)
     local is_signed = not log and low < 0 and high > 0
-    local scale = { low = low, high = high, log = log, is_signed = is_signed, n = LEVELS,
+    local scale = { low = low, high = high, log = log, is_signed = is_signed,
         ramp = ramp_of(options.palette, is_signed), title = options.legend_title or measure.title }
     if options.classes and type(options.classes) ~= "number" then
         return by_breaks(scale, options.classes)

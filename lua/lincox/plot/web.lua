@@ -37,9 +37,8 @@ end
 
 -- Numbers travel as one text with commas, which C writes far faster than a list.
 local function packed(values)
-    return (core.table.format_csv { nrows = #values, { name = "", numbers = values } }:gsub('^[^\n]*\n', ""):gsub('"',
-        "")
-        :gsub("\n", ","))
+    local csv = core.table.format_csv { nrows = #values, { name = "", numbers = values } }
+    return (csv:gsub("^[^\n]*\n", ""):gsub('"', ""):gsub("\n", ","))
 end
 
 -- Whole numbers stay whole, and the rest keep four digits.
@@ -71,16 +70,22 @@ end
 
 -- The page's coordinates are whole steps from an origin.
 local function grid_of(net)
-    local at = net._crs and crs.transform(net._drawing, net._crs.works, crs.LON_LAT) or net._drawing
-    local across = math.max(at.x:max() - at.x:min(), at.y:max() - at.y:min(), 1e-300)
-    return { x = at.x[1], y = at.y[1], step = net._crs and 1e-6 or across / STEPS_ACROSS,
-        is_geographic = net._crs ~= nil }
+    local d = net._drawing
+    if net._crs then
+        local first = crs.transform({ x = d.x:take { 1 }, y = d.y:take { 1 } }, net._crs.works, crs.LON_LAT)
+        return { x = first.x[1], y = first.y[1], step = 1e-6, is_geographic = true }
+    end
+    local across = math.max(d.x:max() - d.x:min(), d.y:max() - d.y:min(), 1e-300)
+    return { x = d.x[1], y = d.y[1], step = across / STEPS_ACROSS, is_geographic = false }
 end
 
 local function placed(grid, net, points, which)
-    local at = net._crs and crs.transform(points, net._crs.works, crs.LON_LAT) or points
+    local at = { x = which and points.x:take(which) or points.x, y = which and points.y:take(which) or points.y }
+    if grid.is_geographic then
+        at = crs.transform(at, net._crs.works, crs.LON_LAT)
+    end
     local function steps(axis)
-        local gap = (which and at[axis]:take(which) or at[axis]) - grid[axis]
+        local gap = at[axis] - grid[axis]
         if grid.is_geographic and axis == "x" then
             gap = (gap + 180) % 360 - 180
         end

@@ -42,7 +42,7 @@ function Network.save(net)
     return api.merge(pick(net._drawing, net:_axes()), pick(net._drawing, { "from", "to" }), {
         attributes = columns.save_frame(net._attributes), ids = net._ids and columns.save(net._ids),
         last_id = net._last_id, feature = net.feature, unit = net.unit, crs = net._crs,
-            report = api.merge(net.report) })
+        report = api.merge(net.report) })
 end
 
 function Network.restore(saved)

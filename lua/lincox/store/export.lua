@@ -273,7 +273,7 @@ function export.layer(object, name, in_lon_lat)
     end
     return api.merge(placed(net, shapes, to),
         { name = name, crs = to, from = shapes.from, to = shapes.to, row = shapes.row,
-            table = export.table(attributes) })
+        table = export.table(attributes) })
 end
 
 return export

@@ -112,8 +112,7 @@ end
 local Test = {}
 
 local TEST_FACTS = { "p", "plain_p", "rejected", "r", "observed", "lower", "upper", "central", "nsim", "undefined",
-    "alpha",
-    "alternative", "seed", "metric", "unit" }
+    "alpha", "alternative", "seed", "metric", "unit" }
 
 function Test.save(test)
     return api.merge(pick(test, TEST_FACTS), { measure = test.type, layout = test._layout })

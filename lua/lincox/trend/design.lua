@@ -81,6 +81,18 @@ function design.term(d, k)
     return core.array.slice(d.terms, (k - 1) * #d.sites + 1, #d.sites)
 end
 
+-- Each coefficient in the user's coordinates, from a matrix with a fit in each row and its own from column `first` on.
+function design.user_columns(d, fits, first)
+    local n, columns = #d.names, {}
+    for k = 1, n do
+        columns[k] = 0
+        for j = 1, n do
+            columns[k] = columns[k] + d.to_user[(k - 1) * n + j] * fits:column(first + j - 1)
+        end
+    end
+    return columns
+end
+
 -- `weights` is the exposure of each site, with its length.
 function design.check_independence(d, weights)
     local multiples = core.intensity.dependence { exposure = weights, terms = d.terms }
