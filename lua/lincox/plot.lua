@@ -91,8 +91,7 @@ local function add_panels(figure, items, options, depth)
     local groups = {}
     for i = 1, #items do
         local item = shown(items[i])
-        if (options.columns and depth == 1 and not (options.top and api.class_of(items[i - 1]) == "Risk"))
-            or not joins(groups[#groups], item) then
+        if (options.columns and depth == 1) or not joins(groups[#groups], item) then
             groups[#groups + 1] = { sort = sort_of(item), labels = {} }
         end
         local group = groups[#groups]
@@ -121,16 +120,6 @@ local function add_panels(figure, items, options, depth)
             figure[#figure + 1] = make(group, api.merge(options, { labels = group.labels }))
         end
     end
-end
-
--- The items, with each risk fit followed by its ranking.
-local function with_rankings(items, n)
-    local list = {}
-    for _, item in ipairs(items) do
-        table.insert(list, sort_of(shown(item)) == "list" and with_rankings(item, n) or item)
-        list[#list + 1] = api.class_of(item) == "Risk" and item:rank { n = n, seed = 1 } or nil
-    end
-    return list
 end
 
 -- A function that gives an item's scale. Maps of the same thing share one, so that they can be compared.
@@ -292,7 +281,7 @@ function lc.plot(what, path, options)
     if path and path:lower():find("%.html?$") then
         return core.system.replace(path, web_page(items, options))
     end
-    local figure = compose(options.top and with_rankings(items, options.top) or items, options)
+    local figure = compose(items, options)
     local width, heights = measure(figure, path and options.width)
     local height = heights:sum() + (figure.title and 2 * EM or 0) + (figure.key and 2 * EM or 0)
     if path then

@@ -155,7 +155,7 @@ function maps.panel(items, options)
     if f then
         add_field(p, f, axes, options)
     end
-    for k, item in ipairs(items) do
+    for k, item in ipairs(options.top and parts.with_ranking(items, options.top) or items) do
         parts.add(p, item, axes, options, options.labels and options.labels[k])
     end
     p[1].colour = p.scale and not p.scale.widths and palette.QUIET or p[1].colour

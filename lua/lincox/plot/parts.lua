@@ -47,6 +47,18 @@ local function add_partition(p, P, axes, options)
         { colour = palette.INK, size = size, label = "junctions" }))
 end
 
+-- The items of one map, and after them the top n of a risk fit if they pick out no places of their own.
+function parts.with_ranking(items, n)
+    local list, by_class = {}, {}
+    for k, item in ipairs(items) do
+        list[k], by_class[api.class_of(item)] = item, item
+    end
+    if by_class.Risk and not by_class.Rows then
+        table.insert(list, by_class.Risk:rank { n = n, seed = 1 })
+    end
+    return list
+end
+
 -- What a ranking, hotspots or corridors are called in a legend.
 function parts.name_of(picked)
     local columns = picked._frame.columns

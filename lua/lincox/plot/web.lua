@@ -149,15 +149,14 @@ end
 
 -- With the network under points, and a ranking for a risk fit that has none.
 local function completed(items, options)
-    local net, list, risk, has_rows, has_lines = maps.network_of(items[1]), {}, nil, false, false
-    for k, item in ipairs(items) do
+    local net, has_lines = maps.network_of(items[1]), false
+    for _, item in ipairs(items) do
         local class = api.class_of(item)
         net:_require_same(maps.network_of(item), "each thing on a page")
-        list[k], risk, has_rows = item, class == "Risk" and item or risk, has_rows or class == "Rows"
         has_lines = has_lines or (class ~= "Pattern" and class ~= "Rows"
             and not (class == "Field" and not item.sites._grid))
     end
-    list[#list + 1] = risk and not has_rows and risk:rank { n = options.top or TOP, seed = 1 } or nil
+    local list = parts.with_ranking(items, options.top or TOP)
     list[#list + 1] = not has_lines and net or nil
     return list, net
 end
