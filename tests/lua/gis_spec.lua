@@ -48,6 +48,7 @@ describe("GIS files", function()
         assert.same({ { 1, 3 }, { 1, 1 } }, { Y.seg:totable(), Y:mark("n"):totable() })
         assert.equal(3, net:read_points(T.file("e.csv", "WKT\nPOINT(10.015 60)\n"))[1].seg)
         T.fails("swapped", net.read_points, net, T.file("e.csv", "lon,lat\n60,10.005\n"))
+        T.fails("Give their own with the option crs", net.read_points, net, T.file("e.csv", "x,y\n556000,6651000\n"))
     end)
 
     it("give OSM's highways by default", function()

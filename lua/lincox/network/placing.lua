@@ -64,7 +64,10 @@ local function judge(net, points, distance)
         local swapped = core.repair.snap(net._handle, { x = points.y, y = points.x, z = points.z }).distance
         hopeless = count_beyond(swapped, known:quantile(0.5) / 100) <= (1 - NEARLY_ALL) * n
     end
-    if hopeless then
+    if hopeless and known:quantile(0.5) == math.huge then
+        report.fail("the events' coordinates do not exist in the system that they were taken to be in: %s Give their "
+            .. "own with the option crs", HINT)
+    elseif hopeless then
         report.fail("the events are far from the network (median %s; it is %s across): %s If they are right, "
             .. "set max_distance", format.length(known:quantile(0.5), net.unit), format.number(diagonal), HINT)
     end
