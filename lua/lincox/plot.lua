@@ -276,7 +276,7 @@ function lc.plot(what, path, options)
     end
     check_limits(options)
     local items = sort_of(shown(what)) == "list" and what or { what }
-    options = path and options or api.merge(options, { style = "colour" })
+    options = path and options or api.merge(options, { style = "colour", has_one_size = true })
     options.scale_of = scale_finder(items, options)
     if path and path:lower():find("%.html?$") then
         return core.system.replace(path, web_page(items, options))

@@ -95,6 +95,33 @@ describe("a map", function()
         assert.same({ "top 3", 6 }, { beside[3], #beside })
     end)
 
+    it("puts a disc behind a stack, whose area follows its count", function()
+        local tp = { 0.1, 0.3, 0.3, 0.7, 0.7, 0.7, 0.7, 0.7, 0.7, 0.7, 0.7 }
+        local X = T.path(1):points { seg = lc.linspace(1, 1, #tp), tp = tp }
+        local p = panel { X }
+        assert.same({ { 0.3 }, { 0.7 } }, { p[2].x:totable(), p[3].x:totable() })
+        T.close(p[3].size / p[2].size, 2, 1e-12)
+        assert.is_true(p[2].size > p[#p].size)
+        T.contains(labels(p)[1], "at one place")
+        assert.same({}, labels(panel { X:take { 1, 2, 3 } }))
+        assert.same({}, labels(panel({ X }, { has_one_size = true })))
+    end)
+
+    it("draws each of many events once, and no type over all the others", function()
+        local n, day = 5003, {}
+        for i = 1, n do
+            day[i] = i % 2 == 0 and "Monday" or "Wednesday"
+        end
+        local p = panel { T.path(1):points { seg = lc.linspace(1, 1, n), tp = lc.linspace(0, 1, n), day = day } }
+        local count, sum = 0, 0
+        for k = 2, #p do
+            count, sum = count + #p[k].x, sum + p[k].x:sum()
+        end
+        T.close({ count, sum }, { n, n / 2 }, 1e-12)
+        assert.is_true(#p[#p].x < n / 10 and p[#p].colour ~= p[#p - 1].colour)
+        assert.same({ "day", "Monday", "Wednesday" }, labels(p))
+    end)
+
     it("takes limits in degrees, and warns of limits that miss it", function()
         local p = panel({ town }, { xlim = lc.array { -87.599, -87.598 }, ylim = lc.array { 41.791, 41.792 } })
         T.close({ p.xlim[2] - p.xlim[1], p.ylim[2] - p.ylim[1] }, { 83.1, 111.1 }, 0.002)

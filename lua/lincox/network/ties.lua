@@ -12,8 +12,9 @@ local NOTABLY_STACKED, SPOILING, NOTABLY_ON_JUNCTIONS = 0.01, 0.1, 0.25
 local ON_JUNCTION = { metres = 1, of_mean_segment = 0.001 } -- how near, with a unit and without
 local ROUNDING, GEOCODED = 0.1, 0.1 -- in metres, as six decimals of a degree leave it; and a share of the events
 
-local function identify(X)
-    return core.network.identify(X.network._handle, X._places)
+-- For each event, the first at its place.
+local function first_at_place(X)
+    return core.array.first_alike(core.network.identify(X.network._handle, X._places), X.tp * 0)
 end
 
 -- The positions of the rows that share their first row with another.
@@ -23,7 +24,7 @@ end
 
 -- 1 for each event that has the place, and the values in these columns, of an earlier one.
 function ties.repeats(X, columns)
-    local rows, first = core.array.range(1, #X, #X), core.array.first_alike(identify(X), X.tp * 0)
+    local rows, first = core.array.range(1, #X, #X), first_at_place(X)
     for _, column in ipairs(columns) do
         local undecided = shared(first)
         rows = rows:take(undecided)
@@ -48,7 +49,12 @@ end
 
 -- How many events share their place with another.
 function ties.stacked(X)
-    return #shared(core.array.first_alike(identify(X), X.tp * 0))
+    return #shared(first_at_place(X))
+end
+
+-- For the first event at each place how many are there, and for the others 0.
+function ties.stacks(X)
+    return core.array.sum_by(1, first_at_place(X), #X)
 end
 
 local function on_junctions(X)

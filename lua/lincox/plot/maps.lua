@@ -9,12 +9,14 @@ local palette = require "lincox.plot.palette"
 local parts = require "lincox.plot.parts"
 local report = require "lincox.internal.report"
 local scales = require "lincox.plot.scales"
+local stacks = require "lincox.plot.stacks"
 local subset = require "lincox.network.subset"
 local units = require "lincox.network.units"
 
 local maps = {}
 
 local MOST_TYPES = 12
+local EVENTS_IN_A_ROUND, MOST_ROUNDS = 500, 100
 
 local function marker_size(X, options)
     return math.max(0.5, math.min(2.2, 40 / math.sqrt(#X + 1))) * (options.point_size or 1)
@@ -63,31 +65,47 @@ local function shown_mark(X, options)
     end
 end
 
+-- Many events are drawn in rounds, or the last type would cover the others and seem to be all there is.
+local function add_types(p, symbols, levels, codes)
+    local nrounds = math.min(math.ceil(#codes / EVENTS_IN_A_ROUND), MOST_ROUNDS)
+    for round = 1, nrounds do
+        for k = 1, #levels + 1 do
+            local rows, level = codes:_with("==", k % (#levels + 1)):_which(), levels[k]
+            if #rows >= round then
+                local label = format.shortened(level == nil and "(missing)" or tostring(level), 30)
+                rows = core.array.slice(rows, round, (#rows - round) // nrounds + 1, nrounds)
+                table.insert(p, { x = symbols.x:take(rows), y = symbols.y:take(rows), size = symbols.size,
+                    shape = palette.cycle(palette.MARKERS, k + (k - 1) // #palette.MARKERS),
+                    colour = level == nil and palette.FRAME or palette.distinct(k),
+                    label = round == 1 and label or nil })
+            end
+        end
+    end
+end
+
+-- `style.plain` says that the map has a scale or another pattern too.
 local function add_pattern(p, X, axes, options, style)
-    local x, y, size = X._coordinates[axes[1]], X._coordinates[axes[2]], marker_size(X, options)
+    local symbols = { x = X._coordinates[axes[1]], y = X._coordinates[axes[2]], size = marker_size(X, options) }
     local column, name = shown_mark(X, options)
+    local counts = not (style.plain or options.has_one_size) and stacks.counts(X)
+    if counts then
+        stacks.add(p, counts, symbols, column and palette.FRAME or style.colour)
+    end
     if not column or (style.plain and not options.mark) then
-        p[#p + 1] = { x = x, y = y, shape = style.shape, colour = style.colour, label = style.label,
-            size = (style.is_faint and 0.45 or 0.8) * size, opacity = style.is_faint and 0.6 or nil }
+        p[#p + 1] = api.merge(symbols, { shape = style.shape, colour = style.colour, label = style.label,
+            size = (style.is_faint and 0.45 or 0.8) * symbols.size, opacity = style.is_faint and 0.6 or nil })
         return
     end
     local levels, codes = frame.levels(column)
     if #levels > MOST_TYPES and frame.is_numeric(column) and not p.scale then
         p.scale = scales.new({ values = column, lengths = X.tp * 0 + 1, title = name, per = 1 }, options)
-        return add_values_at_points(p, X, column, axes, size)
+        return add_values_at_points(p, X, column, axes, symbols.size)
     elseif #levels > MOST_TYPES then
         report.fail("mark '%s' has %d values, and a legend holds %d", name, #levels, MOST_TYPES)
     end
     local heading = options.legend_title or name ~= "mark" and name
     p[#p + 1] = heading and layers.key { label = heading, is_heading = true } or nil
-    for k = 1, #levels + 1 do
-        local rows, level = codes:_with("==", k % (#levels + 1)):_which(), levels[k]
-        local label = level == nil and "(missing)" or tostring(level)
-        p[#p + 1] = #rows > 0 and { x = x:take(rows), y = y:take(rows), size = size,
-            shape = palette.cycle(palette.MARKERS, k + (k - 1) // #palette.MARKERS),
-            colour = level == nil and palette.FRAME or palette.distinct(k),
-            label = format.shortened(label, 30) } or nil
-    end
+    add_types(p, symbols, levels, codes)
 end
 
 function maps.network_of(item)
@@ -138,7 +156,7 @@ local function add_patterns(p, items, axes, options)
 end
 
 -- One panel with the items, all on one network, over each other: at most one field, then parts, then patterns. The
--- option `scale_of(item)` gives the scale of a field or a risk fit.
+-- option `scale_of(item)` gives the scale of a field or a risk fit, and `has_one_size` is for a terminal's dots.
 function maps.panel(items, options)
     local net, view, f = maps.network_of(items[1]), options.view or "xy", nil
     local axes, unit = { view:sub(1, 1), view:sub(2, 2) }, net.unit and " (" .. net.unit .. ")" or ""

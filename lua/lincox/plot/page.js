@@ -2,6 +2,7 @@
 "use strict";
 
 const REACH = 12; // pixels, within which a click finds a place
+const STACK_RADIUS = 16; // pixels, for the most events at one place
 const data = JSON.parse(document.getElementById("data").textContent);
 const grid = data.grid;
 const map = L.map("map", {
@@ -48,6 +49,14 @@ function showFigures(layer, row, at) {
   L.popup({ maxHeight: 320, maxWidth: 380 }).setLatLng(at).setContent(table).openOn(map);
 }
 
+function drawStacks(layer) {
+  const look = { color: layer.colour, interactive: false, stroke: false, fillOpacity: 0.35 };
+  numbers(layer.stacks.counts).forEach((count, row) => {
+    const radius = STACK_RADIUS * Math.sqrt(count / layer.stacks.most);
+    if (count > 1) L.circleMarker(layer.dots[row].ends[0], { ...look, radius }).addTo(layer.group);
+  });
+}
+
 // One path for each level, so that a whole city draws at once.
 function draw(layer) {
   const from = layer.from ? places(layer.from) : [], to = layer.to ? places(layer.to) : [];
@@ -56,6 +65,7 @@ function draw(layer) {
   layer.lines = from.map((start, i) => ({ ends: [start, to[i]], row: rows[i] - 1 }));
   layer.dots = (layer.points ? places(layer.points) : []).map((at, row) => ({ ends: [at, at], row }));
   layer.group = L.featureGroup();
+  if (layer.stacks) drawStacks(layer);
   for (const style of layer.styles ?? [{ colour: layer.colour, width: layer.pins ? 3 : 1.5 }]) {
     const own = shape => !levels || levels[shape.row] === style.level;
     const look = { color: style.colour, interactive: false };

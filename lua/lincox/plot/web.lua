@@ -10,6 +10,7 @@ local palette = require "lincox.plot.palette"
 local parts = require "lincox.plot.parts"
 local report = require "lincox.internal.report"
 local scales = require "lincox.plot.scales"
+local stacks = require "lincox.plot.stacks"
 
 local web = {}
 
@@ -116,6 +117,14 @@ local function add_scale(layer, item, options)
     end
 end
 
+local function add_stacks(layer, X)
+    local counts = stacks.counts(X)
+    if counts then
+        layer.stacks = { counts = packed(counts), most = counts:max() }
+        layer.name = ("%s (discs: up to %s at one place)"):format(layer.name, format.number(counts:max()))
+    end
+end
+
 local function name_of(item)
     local class = api.class_of(item)
     return class == "Rows" and parts.name_of(item) or class == "Field" and item.name
@@ -136,6 +145,8 @@ local function layer_of(item, grid, options, k)
     end
     if class == "Risk" or class == "Field" then
         add_scale(layer, item, options)
+    elseif class == "Pattern" then
+        add_stacks(layer, item)
     end
     if class == "Risk" and item.partition.njunctions > 0 then
         layer.points = placed(grid, net, item.partition:_middles(item.partition.degree:_which()))
