@@ -3,68 +3,112 @@
 #include "base/parallel.h"
 #include "base/random.h"
 #include "base/sort.h"
+#include "estimate/diffusion.h"
 #include "network/mesh.h"
 
-#include <string.h>
+#include <gsl/gsl_poly.h>
 
 /* Bandwidths beyond which one event's kernel is under 1e-8 of its peak. */
 enum { KERNEL_ENDS = 7 };
 
-/* A step solves (cells + time * Laplacian) new = cells * old. All is kept by column. */
+enum { FEW_SITES = 100000, DEGREE = 16 };
+static const double LONG_STEP = 1.0 / 12; /* of the time; the best for that degree */
+
+/* The masses spread to the sum over k of coefficient[k] times what k steps make of them. */
 typedef struct Heat {
     const HeatSpec *spec;
-    Circuit circuit;
-    double *cell;
+    Diffusion step;
+    int degree;
+    double *coefficient;
 } Heat;
+
+/* A step multiplies each mode of the Laplacian by some u in (0, 1]. This is the polynomial in the
+ * long step's u that agrees with all the short steps at Chebyshev's points. Those include u = 1,
+ * the total. */
+static void approximate(int steps, double *coefficient)
+{
+    double u[DEGREE + 1], value[DEGREE + 1], differences[DEGREE + 1], work[DEGREE + 1];
+    for (int k = 0; k <= DEGREE; k++) {
+        u[k] = (1 - cos(M_PI * k / DEGREE)) / 2;
+        value[k] = k == 0 ? 0 : pow(1 + (1 / u[k] - 1) / LONG_STEP / steps, -steps);
+    }
+    gsl_poly_dd_init(differences, u, value, DEGREE + 1);
+    gsl_poly_dd_taylor(coefficient, 0, differences, u, DEGREE + 1, work);
+}
 
 static Status heat_open(Context *cx, Arena *arena, const HeatSpec *spec, Heat *out)
 {
-    SCOPED_ARENA(scratch);
-    const Grid *grid = spec->grid;
-    Mesh mesh;
-    TRY(mesh_build(cx, &scratch, grid->network, grid->sites, &mesh));
-    double *conductance = NEW(&scratch, double, mesh.nlinks);
-    *out = (Heat){spec, .cell = NEW(arena, double, mesh.nnodes)};
-    TRY(arena_check(cx, &scratch));
-    double time = spec->bandwidth * spec->bandwidth / 2 / spec->steps;
-    for (Index k = 0; k < mesh.nlinks; k++)
-        conductance[k] = time / mesh.links[k].length;
-    TRY(circuit_analyse(cx, arena, mesh.nnodes, mesh.links, mesh.nlinks, &out->circuit));
-    for (Index v = 0; v < mesh.nnodes; v++)
-        out->cell[out->circuit.position[v]] = grid->cell[v];
-    return circuit_factor(cx, &out->circuit, conductance, grid->cell);
+    const double time = spec->bandwidth * spec->bandwidth / 2;
+    *out = (Heat){spec, .degree = spec->steps,
+                  .coefficient = NEW_ZEROED(arena, double, spec->steps + 1)};
+    TRY(arena_check(cx, arena));
+    if (spec->steps <= DEGREE || spec->grid->sites.n <= FEW_SITES) {
+        out->coefficient[spec->steps] = 1;
+        return diffusion_open(cx, arena, spec->grid, time / spec->steps, &out->step);
+    }
+    out->degree = DEGREE;
+    approximate(spec->steps, out->coefficient);
+    return diffusion_open(cx, arena, spec->grid, time * LONG_STEP, &out->step);
+}
+
+static double weight_of(const HeatSpec *spec, Index event)
+{
+    return spec->weights ? spec->weights[event] : 1;
 }
 
 /* An event is shared between the two sites around it, and read back from them likewise. */
-static void deposit(const Heat *heat, Index event, double *x, size_t lanes, size_t lane)
+static void deposit(const Heat *heat, Index event, double times, Masses *masses, size_t lane)
 {
-    Between b = grid_between(heat->spec->grid, heat->spec->events.at[event]);
-    double weight = heat->spec->weights ? heat->spec->weights[event] : 1;
-    x[heat->circuit.position[b.before] * lanes + lane] += weight * (1 - b.fraction);
-    x[heat->circuit.position[b.after] * lanes + lane] += weight * b.fraction;
+    const Between b = grid_between(heat->spec->grid, heat->spec->events.at[event]);
+    const double mass = times * weight_of(heat->spec, event);
+    masses->at[b.before * masses->lanes + lane] += mass * (1 - b.fraction);
+    masses->at[b.after * masses->lanes + lane] += mass * b.fraction;
 }
 
-static double read_at(const Heat *heat, Index event, const double *x, size_t lane)
+static double density_at(const Heat *heat, Index event, const Masses *masses, size_t lane)
 {
-    Between b = grid_between(heat->spec->grid, heat->spec->events.at[event]);
-    return (1 - b.fraction) * x[(size_t)heat->circuit.position[b.before] * LANES + lane] +
-           b.fraction * x[(size_t)heat->circuit.position[b.after] * LANES + lane];
+    const Grid *grid = heat->spec->grid;
+    const Between b = grid_between(grid, heat->spec->events.at[event]);
+    return (1 - b.fraction) * masses->at[b.before * masses->lanes + lane] / grid->cell[b.before] +
+           b.fraction * masses->at[b.after * masses->lanes + lane] / grid->cell[b.after];
 }
 
-/* Turns masses into the densities that they spread to. `lanes` is 1 or LANES. */
-static Status diffuse(Context *cx, const Heat *heat, double *x, size_t lanes)
+/* Spreads each event in the lane group[i] - first, if there is one; with no groups, all in lane 0.
+ * This is Horner's rule. */
+static Status spread(Context *cx, const Heat *heat, const Index *group, Index first, Masses *masses)
 {
-    for (int step = 0; step < heat->spec->steps; step++) {
-        TRY(context_poll(cx));
-        for (Index j = 0; step > 0 && j < heat->circuit.n; j++)
-            for (size_t l = 0; l < lanes; l++)
-                x[j * lanes + l] *= heat->cell[j];
-        if (lanes == 1)
-            circuit_solve_ordered(&heat->circuit, x);
-        else
-            circuit_solve_lanes(&heat->circuit, (double(*)[LANES])x);
-        context_report(cx, "smoothing", (step + 1.0) / heat->spec->steps);
+    vector_fill(masses->at, heat->spec->grid->sites.n * masses->lanes, 0);
+    for (int k = heat->degree; k > 0; k--) {
+        for (Index i = 0; heat->coefficient[k] != 0 && i < heat->spec->events.n; i++) {
+            const Index lane = group ? group[i] - first : 0;
+            if (lane >= 0 && lane < LANES)
+                deposit(heat, i, heat->coefficient[k], masses, lane);
+        }
+        TRY(diffusion_step(cx, &heat->step, masses));
+        context_report(cx, "smoothing", 1 - (k - 1.0) / heat->degree);
     }
+    return STATUS_OK;
+}
+
+/* Far from all events the approximation ripples around 0. The ripples are turned up, and each
+ * component is scaled back to the weight of its events. */
+static Status to_density(Context *cx, const HeatSpec *spec, const double *mass, double *density)
+{
+    SCOPED_ARENA(scratch);
+    const Grid *grid = spec->grid;
+    const Network *net = grid->network;
+    double *wanted = NEW_ZEROED(&scratch, double, net->graph.ncomponents);
+    long double *found = NEW_ZEROED(&scratch, long double, net->graph.ncomponents);
+    TRY(arena_check(cx, &scratch));
+    for (Index i = 0; i < spec->events.n; i++)
+        wanted[network_component(net, spec->events.at[i].segment)] += weight_of(spec, i);
+    for (Index v = 0; v < grid->sites.n; v++)
+        found[network_component(net, grid->sites.at[v].segment)] += fabs(mass[v]);
+    for (Index k = 0; k < net->graph.ncomponents; k++)
+        wanted[k] = found[k] > 0 ? wanted[k] / (double)found[k] : 0;
+    for (Index v = 0; v < grid->sites.n; v++)
+        density[v] = wanted[network_component(net, grid->sites.at[v].segment)] * fabs(mass[v]) /
+                     grid->cell[v];
     return STATUS_OK;
 }
 
@@ -72,39 +116,35 @@ Status heat_density(Context *cx, const HeatSpec *spec, double *density)
 {
     SCOPED_ARENA(scratch);
     Heat heat;
-    double *x = NEW_ZEROED(&scratch, double, spec->grid->sites.n);
+    Masses masses;
     TRY(heat_open(cx, &scratch, spec, &heat));
-    for (Index i = 0; i < spec->events.n; i++)
-        deposit(&heat, i, x, 1, 0);
-    TRY(diffuse(cx, &heat, x, 1));
-    for (Index v = 0; v < spec->grid->sites.n; v++)
-        density[v] = x[heat.circuit.position[v]];
-    return STATUS_OK;
+    TRY(masses_open(cx, &scratch, spec->grid, 1, &masses));
+    TRY(spread(cx, &heat, NULL, 0, &masses));
+    return to_density(cx, spec, masses.at, density);
 }
 
 Status heat_held_out(Context *cx, const HeatSpec *spec, double *held_out)
 {
     SCOPED_ARENA(scratch);
     Heat heat;
+    Masses masses;
     Mesh events;
     TRY(mesh_build(cx, &scratch, spec->grid->network, spec->events, &events));
     Index *shuffled = NEW(&scratch, Index, events.nnodes);
     Index *fold = NEW(&scratch, Index, spec->events.n);
-    double *x = NEW_ZEROED(&scratch, double, (size_t)spec->grid->sites.n *LANES);
+    TRY(masses_open(cx, &scratch, spec->grid, LANES, &masses));
     TRY(heat_open(cx, &scratch, spec, &heat));
     Rng rng;
     rng_open(&rng, (Stream){0}); /* the same folds for every bandwidth, and in every run */
     rng_permutation(&rng, shuffled, events.nnodes);
-    for (Index i = 0; i < spec->events.n; i++) {
+    for (Index i = 0; i < spec->events.n; i++)
         fold[i] = shuffled[events.node[i]]++ % LANES;
-        deposit(&heat, i, x, LANES, fold[i]);
-    }
-    TRY(diffuse(cx, &heat, x, LANES));
+    TRY(spread(cx, &heat, fold, 0, &masses));
     for (Index i = 0; i < spec->events.n; i++) {
         held_out[i] = 0;
         for (Index l = 0; l < LANES; l++)
             if (l != fold[i])
-                held_out[i] += read_at(&heat, i, x, l) * LANES / (LANES - 1);
+                held_out[i] += density_at(&heat, i, &masses, l) * LANES / (LANES - 1);
     }
     return STATUS_OK;
 }
@@ -151,22 +191,18 @@ typedef struct Groups {
 
 static Status open_lanes(Context *cx, void *shared, Arena *arena, void **workspace)
 {
-    *workspace = NEW(arena, double, (size_t)((Groups *)shared)->heat.circuit.n *LANES);
-    return arena_check(cx, arena);
+    *workspace = NEW(arena, Masses, 1);
+    TRY(arena_check(cx, arena));
+    return masses_open(cx, arena, ((Groups *)shared)->heat.spec->grid, LANES, *workspace);
 }
 
 static Status run_groups(Context *cx, void *shared, void *workspace, size_t batch)
 {
     const Groups *g = shared;
-    double *x = workspace;
-    memset(x, 0, (size_t)g->heat.circuit.n * LANES * sizeof *x);
+    TRY(spread(cx, &g->heat, g->group, (Index)batch * LANES, workspace));
     for (Index i = 0; i < g->heat.spec->events.n; i++)
         if ((size_t)g->group[i] / LANES == batch)
-            deposit(&g->heat, i, x, LANES, g->group[i] % LANES);
-    TRY(diffuse(cx, &g->heat, x, LANES));
-    for (Index i = 0; i < g->heat.spec->events.n; i++)
-        if ((size_t)g->group[i] / LANES == batch)
-            g->own[i] = read_at(&g->heat, i, x, g->group[i] % LANES);
+            g->own[i] = density_at(&g->heat, i, workspace, g->group[i] % LANES);
     return STATUS_OK;
 }
 

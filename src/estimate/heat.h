@@ -1,8 +1,11 @@
 /* Kernel density on a network, as heat that spreads from the events for the time bandwidth^2 / 2.
  *
- * The equation is solved on a grid with vertices, by implicit steps that share one sparse factor.
- * Each step keeps the total and the sign exactly, however short a segment is. On a line the kernel
- * tends to the normal density with the bandwidth as its standard deviation. */
+ * The equation is solved on a grid with vertices, by implicit steps (diffusion.h). On a line the
+ * kernel tends to the normal density with the bandwidth as its standard deviation.
+ *
+ * On a large grid, many short steps are replaced by a polynomial of degree 16 in one longer step,
+ * which is a rational approximation with a single pole. It keeps the total, and is right to a
+ * millionth of a kernel's peak; below that the far tail is only small and positive. */
 #pragma once
 
 #include "network/grid.h"
