@@ -79,7 +79,7 @@ local function simulate(null, options)
     end
     rank.check(options, nsim)
     local settings = plan.make(X, built_in, api.merge(options, { intensity = null.rho or false, to = null.others,
-        many = true }))
+        npatterns = nsim + 1 }))
     local r, from_c = settings.r, nil
     if #built_in > 0 then
         local notes

@@ -26,6 +26,12 @@ typedef struct Circuit {
     size_t *entry;   /* of each link */
 } Circuit;
 
+/* The column above j in the elimination tree, or NONE. A subtree is a run of columns. */
+static inline Index circuit_parent(const Circuit *c, Index j)
+{
+    return c->start[j] < c->start[j + 1] ? c->row[c->start[j]] : NONE;
+}
+
 /* Orders the nodes and lays out the factor. Links join different nodes; lengths are not read. */
 Status circuit_analyse(Context *cx, Arena *arena, Index n, const Link *links, Index nlinks,
                        Circuit *out);

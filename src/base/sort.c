@@ -5,7 +5,7 @@
 
 enum { RUN = 8 };
 
-static void insertion_sort(Keyed *items, size_t n)
+void sort_nearly_sorted(Keyed *items, size_t n)
 {
     for (size_t i = 1; i < n; i++) {
         Keyed item = items[i];
@@ -32,7 +32,7 @@ static void merge(const Keyed *from, size_t middle, size_t n, Keyed *to)
 void sort_keyed(Keyed *items, Keyed *spare, size_t n)
 {
     for (size_t i = 0; i < n; i += RUN)
-        insertion_sort(items + i, MIN((size_t)RUN, n - i));
+        sort_nearly_sorted(items + i, MIN((size_t)RUN, n - i));
     Keyed *from = items, *to = spare;
     for (size_t width = RUN; width < n; width *= 2) {
         for (size_t i = 0; i < n; i += 2 * width)

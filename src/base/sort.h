@@ -11,6 +11,9 @@ typedef struct Keyed {
 /* Stable, by ascending key. `spare` has room for n items. About five times as fast as qsort. */
 void sort_keyed(Keyed *items, Keyed *spare, size_t n);
 
+/* By insertion, which costs a step for each pair that is out of order. */
+void sort_nearly_sorted(Keyed *items, size_t n);
+
 /* Groups 0, ..., n - 1 by group[i], stably: group g is order[first[g] .. first[g + 1]). */
 void sort_groups(const Index *group, Index n, Index ngroups, Index *first, Index *order);
 
@@ -25,7 +28,18 @@ static inline size_t count_below(const double *values, size_t n, double x)
     return (size_t)(base - values) + (*base < x);
 }
 
-/* The same, and quicker if the values are evenly spaced from about 0. */
+/* How many are at most x. */
+static inline size_t count_up_to(const double *values, size_t n, double x)
+{
+    if (n == 0)
+        return 0;
+    const double *base = values;
+    for (; n > 1; n -= n / 2)
+        base += base[n / 2 - 1] <= x ? n / 2 : 0;
+    return (size_t)(base - values) + (*base <= x);
+}
+
+/* As count_below, and quicker if the values are evenly spaced from about 0. */
 static inline size_t count_below_even(const double *values, size_t n, double x)
 {
     if (n == 0 || x > values[n - 1])

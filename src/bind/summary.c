@@ -32,7 +32,7 @@ static GlobalSpec global_from(lua_State *L, Arena *arena, const Network *net, in
     return spec;
 }
 
-/* plan{ network, metric, r, wanted, weights, bandwidth, edge, sites, rho_min, weighted, many,
+/* plan{ network, metric, r, wanted, weights, bandwidth, edge, sites, rho_min, weighted, nballs,
  * global } */
 static int plan(lua_State *L)
 {
@@ -49,18 +49,17 @@ static int plan(lua_State *L)
                        .weighting = spec_choice(L, 1, "weights", WEIGHTING_NAMES),
                        .kernel = kernel_from(L, 1),
                        .rho_min = spec_number(L, 1, "rho_min"),
-                       .weighted = spec_flag(L, 1, "weighted")};
+                       .weighted = spec_flag(L, 1, "weighted"),
+                       .nballs = spec_number(L, 1, "nballs")};
     for (; p->nwanted < NSUMMARIES && p->nwanted < (int)lua_rawlen(L, wanted); lua_pop(L, 1)) {
         lua_rawgeti(L, wanted, p->nwanted + 1);
         p->wanted[p->nwanted++] = luaL_checkoption(L, lua_gettop(L), NULL, SUMMARIES);
     }
-    if (spec_flag(L, 1, "many"))
-        bind_check(L, metric_expect_many(bind_context(L), net, &p->metric));
     if (global)
         p->global = global_from(L, &handle->arena, net, global);
     if (sites)
         p->sites = places_check(L, &handle->arena, net, sites);
-    bind_check(L, summary_prepare(bind_context(L), &handle->arena, p));
+    bind_check(L, summary_prepare(bind_context(L), &handle->arena, net, p));
     handle_account(L, handle);
     return 1;
 }

@@ -2,6 +2,31 @@
 
 #include "base/parallel.h"
 
+Status row_open(Context *cx, Arena *arena, const Metric *metric, Row *out)
+{
+    const size_t n = metric->network->nvertices;
+    *out = (Row){metric};
+    if (!metric->resistance)
+        return path_search_open(cx, arena, metric->network, &out->search);
+    out->solved = NEW(arena, double, LANES *n);
+    out->work = arena_alloc(arena, metric->resistance->table ? 0 : n, sizeof *out->work, false);
+    return arena_check(cx, arena);
+}
+
+void row_move(Row *row, Places centres, Index k)
+{
+    const Network *net = row->metric->network;
+    row->centre = centres.at[k];
+    if (!row->metric->resistance) {
+        path_search_run(&row->search, row->centre, INFINITY);
+        row->distance = row->search.distance;
+        return;
+    }
+    if (k == 0)
+        resistance_rows(net, centres.at, centres.n, row->work, row->solved);
+    row->distance = row->solved + (size_t)k * net->nvertices;
+}
+
 Status targets_build(Context *cx, Arena *arena, const Metric *metric, Places places, Targets *out)
 {
     const Index n = places.n;
@@ -26,18 +51,18 @@ Status targets_build(Context *cx, Arena *arena, const Metric *metric, Places pla
     return STATUS_OK;
 }
 
-static inline __attribute__((always_inline)) void measure_as(const Targets *t, const Ball *ball,
+static inline __attribute__((always_inline)) void measure_as(const Targets *t, const Row *row,
                                                              Index first, bool curved,
                                                              bool lowering, double *restrict out)
 {
     const Index *from = t->from, *to = t->to, *segment = t->segment, n = t->n;
-    const double *row = ball->distance, *tp = t->tp, *scale = t->scale;
-    const Place centre = ball->centre;
-    const double length = ball->metric.network->segments[centre.segment].length;
-    const double bulge = curved ? ball->metric.resistance->bulge[centre.segment] : 0;
+    const double *distance = row->distance, *tp = t->tp, *scale = t->scale;
+    const Place centre = row->centre;
+    const double length = row->metric->network->segments[centre.segment].length;
+    const double bulge = curved ? row->metric->resistance->bulge[centre.segment] : 0;
 #pragma omp simd
     for (Index j = first; j < n; j++) {
-        double a = row[from[j]], b = row[to[j]], p = tp[j];
+        double a = distance[from[j]], b = distance[to[j]], p = tp[j];
         double d =
             curved ? (1 - p) * a + p * b + scale[j] : MIN(a + p * scale[j], b + (1 - p) * scale[j]);
         d = segment[j] == centre.segment ? resistance_along(length, bulge, fabs(p - centre.tp)) : d;
@@ -47,22 +72,22 @@ static inline __attribute__((always_inline)) void measure_as(const Targets *t, c
     }
 }
 
-VECTORIZED static void measure(const Targets *t, const Ball *ball, Index first, bool lowering,
+VECTORIZED static void measure(const Targets *t, const Row *row, Index first, bool lowering,
                                double *out)
 {
-    bool curved = ball->metric.resistance;
+    bool curved = row->metric->resistance;
     if (lowering)
-        curved ? measure_as(t, ball, first, true, true, out)
-               : measure_as(t, ball, first, false, true, out);
+        curved ? measure_as(t, row, first, true, true, out)
+               : measure_as(t, row, first, false, true, out);
     else
-        curved ? measure_as(t, ball, first, true, false, out)
-               : measure_as(t, ball, first, false, false, out);
+        curved ? measure_as(t, row, first, true, false, out)
+               : measure_as(t, row, first, false, false, out);
 }
 
-void targets_measure(const Targets *targets, const Ball *ball, Index first, bool lowering,
+void targets_measure(const Targets *targets, const Row *row, Index first, bool lowering,
                      double *out)
 {
-    measure(targets, ball, first, lowering, out);
+    measure(targets, row, first, lowering, out);
 }
 
 typedef struct MatrixJob {
@@ -73,20 +98,22 @@ typedef struct MatrixJob {
     double *out;
 } MatrixJob;
 
-static Status open_ball(Context *cx, void *shared, Arena *arena, void **workspace)
+static Status open_row(Context *cx, void *shared, Arena *arena, void **workspace)
 {
-    *workspace = NEW(arena, Ball, 1);
+    *workspace = NEW(arena, Row, 1);
     TRY(arena_check(cx, arena));
-    return ball_open(cx, arena, ((MatrixJob *)shared)->metric, *workspace);
+    return row_open(cx, arena, ((MatrixJob *)shared)->metric, *workspace);
 }
 
 static Status fill_rows(Context *cx, void *shared, void *workspace, size_t batch)
 {
     const MatrixJob *job = shared;
-    size_t end = MIN((batch + 1) * LANES, (size_t)job->from.n);
-    for (size_t i = batch * LANES; i < end; i++) {
-        ball_move(workspace, places_slice(job->from, i, end), INFINITY);
-        measure(&job->to, workspace, job->upper ? (Index)i : 0, false, job->out + i * job->to.n);
+    const size_t first = batch * LANES;
+    const Places centres = places_slice(job->from, first, first + LANES);
+    for (Index k = 0; k < centres.n; k++) {
+        row_move(workspace, centres, k);
+        measure(&job->to, workspace, job->upper ? (Index)first + k : 0, false,
+                job->out + (first + k) * job->to.n);
     }
     return STATUS_OK;
 }
@@ -98,5 +125,5 @@ Status matrix_fill(Context *cx, const Metric *metric, Places from, Places to, bo
     MatrixJob job = {metric, from, .upper = upper, .out = out};
     TRY(targets_build(cx, &scratch, metric, to, &job.to));
     return parallel_run(
-        cx, &(Job){"distances", batches_of(from.n, LANES), &job, open_ball, fill_rows, NULL});
+        cx, &(Job){"distances", batches_of(from.n, LANES), &job, open_row, fill_rows, NULL});
 }

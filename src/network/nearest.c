@@ -1,10 +1,9 @@
 #include "network/nearest.h"
 
-#include "base/parallel.h"
-#include "network/matrix.h"
+#include "network/heap.h"
 #include "network/roster.h"
 
-/* Geodesic. A vertex keeps its two nearest sources, so that one is left when a target must
+/* A vertex keeps its two nearest sources, so that one is left when a target must
  * ignore itself. */
 
 typedef struct Search {
@@ -101,63 +100,10 @@ Status nearest_sources(Context *cx, const Network *net, NearestQuery query, doub
     return context_poll(cx);
 }
 
-/* Resistance. Its balls need not be connected, so there is no search: each source's row lowers a
- * running minimum. */
-
-typedef struct Scan {
-    const Metric *metric;
-    NearestQuery query;
-    Targets targets;
-    double *distance;
-} Scan;
-
-typedef struct Scanner {
-    Ball ball;
-    double *least;
-} Scanner;
-
-static Status open_scanner(Context *cx, void *shared, Arena *arena, void **workspace)
-{
-    const Scan *scan = shared;
-    Scanner *scanner = *workspace = NEW(arena, Scanner, 1);
-    double *least = NEW(arena, double, scan->query.targets.n);
-    TRY(arena_check(cx, arena));
-    vector_fill(scanner->least = least, scan->query.targets.n, INFINITY);
-    return ball_open(cx, arena, scan->metric, &scanner->ball);
-}
-
-static Status scan_sources(Context *cx, void *shared, void *workspace, size_t batch)
-{
-    const Scan *scan = shared;
-    Scanner *scanner = workspace;
-    size_t end = MIN((batch + 1) * LANES, (size_t)scan->query.sources.n);
-    for (size_t i = batch * LANES; i < end; i++) {
-        ball_move(&scanner->ball, places_slice(scan->query.sources, i, end), scan->query.radius);
-        double own = scan->query.same ? scanner->least[i] : 0;
-        targets_measure(&scan->targets, &scanner->ball, 0, true, scanner->least);
-        if (scan->query.same)
-            scanner->least[i] = own;
-    }
-    return STATUS_OK;
-}
-
-static void merge_minima(void *shared, void *workspace)
-{
-    const Scan *scan = shared;
-    const Scanner *scanner = workspace;
-    for (Index j = 0; j < scan->query.targets.n; j++)
-        scan->distance[j] = MIN(scan->distance[j], scanner->least[j]);
-}
-
 Status nearest_distances(Context *cx, const Metric *metric, NearestQuery query, double *distance)
 {
+    if (metric->resistance)
+        return nearest_by_resistance(cx, metric, query, distance);
     query.radius += metric_slack(metric, query.radius);
-    if (!metric->resistance)
-        return nearest_sources(cx, metric->network, query, distance, NULL);
-    SCOPED_ARENA(scratch);
-    Scan scan = {metric, query, .distance = distance};
-    TRY(targets_build(cx, &scratch, metric, query.targets, &scan.targets));
-    vector_fill(distance, query.targets.n, INFINITY);
-    return parallel_run(cx, &(Job){"nearest neighbours", batches_of(query.sources.n, LANES), &scan,
-                                   open_scanner, scan_sources, merge_minima});
+    return nearest_sources(cx, metric->network, query, distance, NULL);
 }

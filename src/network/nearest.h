@@ -9,9 +9,14 @@ typedef struct NearestQuery {
     double radius; /* beyond it, any greater distance may be reported */
 } NearestQuery;
 
-/* Costs one search from all sources if geodesic, and otherwise one row of distances for each. */
+/* In either metric, by one of the two below. */
 Status nearest_distances(Context *cx, const Metric *metric, NearestQuery query, double *distance);
 
-/* Geodesic only. Also gives the source of each target, or NONE; `source` may be NULL. */
+/* Resistance: a look around each target, or a row of distances for each source if they are few. */
+Status nearest_by_resistance(Context *cx, const Metric *metric, NearestQuery query,
+                             double *distance);
+
+/* Geodesic: one search from all sources. Also gives the source of each target, or NONE; `source`
+ * may be NULL. */
 Status nearest_sources(Context *cx, const Network *net, NearestQuery query, double *distance,
                        Index *source);

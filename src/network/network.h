@@ -20,6 +20,17 @@ typedef struct Places {
     Index n;
 } Places;
 
+/* The part of `places` from `first` up to `end`, or to its own end. */
+static inline Places places_slice(Places places, size_t first, size_t end)
+{
+    return (Places){places.at + first, (Index)(MIN(end, (size_t)places.n) - first)};
+}
+
+static inline bool place_equals(Place a, Place b)
+{
+    return a.segment == b.segment && a.tp == b.tp;
+}
+
 /* Vertices and segments as given, before any checks. The lengths are not read. */
 typedef struct Drawing {
     Point *vertices;
@@ -40,6 +51,7 @@ typedef struct Network {
 
     /* Made on first use, in the network's own arena, and never from a parallel loop. */
     Arena *arena;
+    struct Skeleton *skeleton;
     struct Resistance *resistance;
     struct BoxTree *boxes;
     double *geodesic_table;
@@ -73,7 +85,6 @@ static inline double point_distance(Point a, Point b)
     return sqrt(point_dot(point_minus(a, b), point_minus(a, b)));
 }
 
-/* Exact at both ends. */
 /* The order by x, then y, then z, which does not depend on how anything is numbered. */
 static inline bool point_precedes(Point a, Point b)
 {
@@ -82,6 +93,7 @@ static inline bool point_precedes(Point a, Point b)
     return a.y != b.y ? a.y < b.y : a.z < b.z;
 }
 
+/* Exact at both ends. */
 static inline Point point_between(Point a, Point b, double tp)
 {
     if (tp == 1)

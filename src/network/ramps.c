@@ -4,7 +4,7 @@
 
 Status ramps_open(Context *cx, Arena *arena, const Ball *ball, Ramps *out)
 {
-    size_t most = 2 * (size_t)ball->metric.network->nsegments + 3;
+    size_t most = 2 * (size_t)ball->metric.network->nsegments + 4;
     bool curved = ball->metric.resistance;
     *out = (Ramps){.ball = ball,
                    .low = NEW(arena, double, most),
@@ -66,7 +66,7 @@ void ramps_trace(Ramps *ramps)
             trace_curved(&r, 0, ball->distance[side ? own.to : own.from], part * own.length,
                          part * part * bulge[ball->centre.segment]);
         else if (part > 0)
-            trace_straight(&r, 0, part * own.length, part * own.length);
+            trace_straight(&r, 0, ball->distance[side ? own.to : own.from], part * own.length);
     }
     for (Index i = 0; i < ball->nsegments; i++) {
         Link s = segments[ball->segments[i]];

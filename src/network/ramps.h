@@ -2,7 +2,7 @@
  * with slope^2 = steepness - bend (t - low). Geodesic ramps have slope 1. */
 #pragma once
 
-#include "network/metric.h"
+#include "network/ball.h"
 
 typedef struct Ramps {
     const Ball *ball;
@@ -13,7 +13,7 @@ typedef struct Ramps {
 
 Status ramps_open(Context *cx, Arena *arena, const Ball *ball, Ramps *out);
 
-/* Cuts up the ball as it is now, after ball_list. */
+/* Cuts up the ball as it is now. */
 void ramps_trace(Ramps *ramps);
 
 /* The length of the ball of radius t. */

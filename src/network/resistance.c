@@ -1,5 +1,7 @@
 #include "network/resistance.h"
 
+#include "base/sort.h"
+
 #include <float.h>
 #include <string.h>
 
@@ -96,6 +98,35 @@ static void fill_table(const Network *net, double (*work)[LANES], double *table)
     }
 }
 
+/* Makes the subtrees and the tour. */
+static Status survey_tree(Context *cx, Arena *arena, const Network *net, const double *variance)
+{
+    SCOPED_ARENA(scratch);
+    Resistance *r = net->resistance;
+    const Circuit *c = &r->circuit;
+    Subtree *trees = r->subtrees = NEW(arena, Subtree, c->n);
+    r->tour = NEW(arena, Index, net->nsegments);
+    Index *earlier = NEW(&scratch, Index, net->nsegments), *first = NEW(&scratch, Index, c->n + 1);
+    TRY(arena_check(cx, arena));
+    TRY(arena_check(cx, &scratch));
+    for (Index v = 0; v < c->n; v++)
+        trees[c->position[v]] = (Subtree){c->position[v], v, variance[v], variance[v]};
+    for (Index s = 0; s < net->nsegments; s++) {
+        const Index a = net->segments[s].from, b = net->segments[s].to;
+        Subtree *tree = &trees[earlier[s] = MIN(c->position[a], c->position[b])];
+        tree->least_variance = MIN(tree->least_variance, MIN(variance[a], variance[b]));
+    }
+    for (Index j = 0; j < c->n; j++) {
+        if (circuit_parent(c, j) == NONE)
+            continue;
+        Subtree *above = &trees[circuit_parent(c, j)];
+        above->first = MIN(above->first, trees[j].first);
+        above->least_variance = MIN(above->least_variance, trees[j].least_variance);
+    }
+    sort_groups(earlier, net->nsegments, c->n, first, r->tour);
+    return STATUS_OK;
+}
+
 Status resistance_prepare(Context *cx, Network *net)
 {
     TRY(resistance_factor(cx, net));
@@ -113,6 +144,7 @@ Status resistance_prepare(Context *cx, Network *net)
     TRY(arena_check(cx, &kept));
     TRY(arena_check(cx, &scratch));
     TRY(circuit_invert(cx, &r->circuit, variance, across));
+    TRY(survey_tree(cx, &kept, net, variance));
 
     for (Index s = 0; s < net->nsegments; s++) {
         Link segment = net->segments[s];

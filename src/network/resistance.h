@@ -12,13 +12,23 @@
  */
 enum { TABLE_VERTICES = 1024 };
 
+/* A column of the factor and all that lies below it in the elimination tree; see descent.h. */
+typedef struct Subtree {
+    Index first;           /* of its columns */
+    Index vertex;          /* at its root */
+    double variance;       /* there */
+    double least_variance; /* at any end of its segments */
+} Subtree;
+
 typedef struct Resistance {
     Circuit circuit;
     /* The rest is NULL until distances are asked for. */
-    double *variance; /* S(v, v) */
-    double *bulge;    /* by segment */
-    double *table;    /* distances between all vertices, on small networks only */
-    double rounding;  /* the error of a distance */
+    double *variance;  /* S(v, v) */
+    double *bulge;     /* by segment */
+    Subtree *subtrees; /* by column */
+    Index *tour;       /* the segments, by the column of their earlier end */
+    double *table;     /* distances between all vertices, on small networks only */
+    double rounding;   /* the error of a distance */
 } Resistance;
 
 /* Makes net->resistance with its circuit factored, which is all that simulation needs. */
@@ -36,4 +46,10 @@ void resistance_rows(const Network *net, const Place *from, Index n, double (*wo
 static inline double resistance_along(double length, double bulge, double apart)
 {
     return apart * (length - bulge * apart);
+}
+
+/* The distance to a place on a segment, from elsewhere, given those to its ends. */
+static inline double resistance_between(double a, double b, double bulge, double tp)
+{
+    return (1 - tp) * a + tp * b + bulge * tp * (1 - tp);
 }

@@ -13,3 +13,8 @@ Status roster_build(Context *cx, Arena *arena, Index nsegments, Places places, R
 
 /* The first entry on the place's segment that does not lie before it. */
 Index roster_find(const Roster *roster, Place place);
+
+static inline Index roster_count(const Roster *roster, Index segment)
+{
+    return roster->first[segment + 1] - roster->first[segment];
+}

@@ -16,9 +16,10 @@ static const double EXACT_BUDGET = 3e10;
 /* The centres are cut into chunks by their number alone, and each chunk has sums of its own. */
 typedef struct Run {
     const Sweep *sweep;
+    Metric metric; /* on the skeleton, as are the next two */
     Roster targets;
-    Roster centres; /* in this order one ball finds much of the last one still in the cache */
-    Places route;   /* the centres in that order */
+    Places route;  /* the centres, as ball_route orders them */
+    Index *centre; /* the number of each */
     size_t chunk;
     Index most_exact; /* pairs around a centre */
     double *partial;
@@ -41,7 +42,7 @@ static Status prepare(Context *cx, void *shared, Arena *arena, void **workspace)
                            .weight = NEW(arena, double, sweep->targets.n),
                            .ramps = &w->ramps,
                            .scratch = NEW(arena, double, sweep->nscratch)};
-    TRY(ball_open(cx, arena, sweep->metric, &w->ball));
+    TRY(ball_open(cx, arena, &((Run *)shared)->metric, &w->ball));
     if (sweep->weighting == WEIGHTS_NONE)
         return STATUS_OK;
     TRY(weigher_open(cx, arena, sweep->targets.n, &w->weigher));
@@ -99,9 +100,8 @@ static Status run_chunk(Context *cx, void *shared, void *workspace, size_t chunk
     size_t end = MIN((chunk + 1) * run->chunk, (size_t)sweep->centres.n);
     for (size_t i = chunk * run->chunk; i < end; i++) {
         TRY(context_poll(cx));
-        near->centre = run->centres.index[i];
+        near->centre = run->centre[i];
         ball_move(&w->ball, places_slice(run->route, i, end), sweep->radius);
-        ball_list(&w->ball);
         if (weighted)
             ramps_trace(&w->ramps);
         find_neighbours(run, w);
@@ -126,20 +126,16 @@ Status sweep_run(Context *cx, const Sweep *sweep, double *sums)
     SCOPED_ARENA(scratch);
     size_t most = MIN((size_t)MOST_CHUNKS, 2 + MOST_PARTIAL_SUMS / (sweep->nsums + 1));
     Run run = {.sweep = sweep,
+               .metric = metric_contracted(sweep->metric),
                .chunk = LANES * batches_of(MAX(sweep->centres.n, 1), most * LANES),
                .most_exact = most_exact(sweep)};
     size_t nchunks = batches_of(sweep->centres.n, run.chunk);
-    Place *route = NEW(&scratch, Place, sweep->centres.n);
     run.partial = NEW_ZEROED(&scratch, double, nchunks * sweep->nsums);
-    TRY(roster_build(cx, &scratch, sweep->metric->network->nsegments, sweep->targets,
-                     &run.targets));
-    run.centres = run.targets;
-    if (!sweep->same)
-        TRY(roster_build(cx, &scratch, sweep->metric->network->nsegments, sweep->centres,
-                         &run.centres));
-    for (Index i = 0; i < sweep->centres.n; i++)
-        route[i] = sweep->centres.at[run.centres.index[i]];
-    run.route = (Places){route, sweep->centres.n};
+    Places centres, targets;
+    TRY(metric_contract_places(cx, &scratch, sweep->metric, sweep->centres, &centres));
+    TRY(metric_contract_places(cx, &scratch, sweep->metric, sweep->targets, &targets));
+    TRY(roster_build(cx, &scratch, run.metric.network->nsegments, targets, &run.targets));
+    TRY(ball_route(cx, &scratch, &run.metric, centres, &run.centre, &run.route));
     TRY(parallel_run(cx, &(Job){sweep->label, nchunks, &run, prepare, run_chunk, NULL}));
     vector_fill(sums, sweep->nsums, 0);
     for (size_t chunk = 0; chunk < nchunks; chunk++)

@@ -1,6 +1,7 @@
 #include "repulsive/ssi.h"
 
 #include "base/bounds.h"
+#include "network/ball.h"
 
 #include <string.h>
 
@@ -59,7 +60,6 @@ static Status draw(Context *cx, Arena *arena, const Simulator *simulator, Stream
         for (Index l = 0; k == 0 && l < LANES; l++)
             proposals[l] = propose(s, &rng);
         ball_move(&ball, (Places){proposals + k, LANES - k}, s->distance);
-        ball_list(&ball);
         if (is_clear(s, &placed, &ball)) {
             placed.points[n] = ball.centre;
             placed.next[n] = placed.head[ball.centre.segment];
@@ -86,7 +86,7 @@ Status ssi_simulator(Context *cx, Arena *arena, Metric metric, double distance, 
     TRY(arena_check(cx, arena));
     for (Index k = 0; k < net->nsegments; k++)
         end[k] = total += net->segments[k].length;
-    *s = (Inhibition){metric, distance, n, end};
+    *s = (Inhibition){metric_as_drawn(&metric), distance, n, end};
     *out = (Simulator){net, 1, s, draw};
     return STATUS_OK;
 }

@@ -1,5 +1,7 @@
 #include "summary/pairs.h"
 
+#include "summary/by_segment.h"
+
 /* The sums are the two notes, then the bins of K, then the lattice. */
 enum { COINCIDENT, CUT_SHORT, BINS };
 
@@ -41,6 +43,25 @@ static Status add_pairs(Context *cx, void *data, const Neighbours *near, double 
     return STATUS_OK;
 }
 
+static Status add_coincident(Context *cx, void *data, const Neighbours *near, double *sum)
+{
+    *sum += near->n;
+    return STATUS_OK;
+}
+
+static Status count_coincident(Context *cx, Sweep pairs, double *count)
+{
+    return sweep_run(cx,
+                     &(Sweep){.metric = pairs.metric,
+                              .centres = pairs.centres,
+                              .targets = pairs.targets,
+                              .same = pairs.same,
+                              .weighting = WEIGHTS_NONE,
+                              .visit = add_coincident,
+                              .nsums = 1},
+                     count);
+}
+
 Status pairs_tally(Context *cx, const PairSpec *spec, const Events *from, const Events *to,
                    double *k, double *mass, PairNotes *notes)
 {
@@ -62,7 +83,14 @@ Status pairs_tally(Context *cx, const PairSpec *spec, const Events *from, const 
                    .visit = add_pairs,
                    .data = &tally,
                    .nsums = nsums};
-    TRY(sweep_run(cx, &sweep, sums));
+    bool is_done = false;
+    if (!spec->metric->resistance && !spec->global && spec->lattice.n == 0)
+        TRY(by_segment_tally(cx, &(SegmentTally){spec->metric, from, targets, edges, nr},
+                             sums + BINS, sums + CUT_SHORT, &is_done));
+    if (is_done)
+        TRY(count_coincident(cx, sweep, sums + COINCIDENT));
+    else
+        TRY(sweep_run(cx, &sweep, sums));
 
     double length = spec->metric->network->length, n = from->places.n;
     double npairs = to ? n * to->places.n : n * (n - 1);

@@ -31,15 +31,16 @@ static Status count_ramps(Context *cx, void *data, const Neighbours *near, doubl
 }
 
 /* A range that suits a typical event in the country would take in a whole town from each event in
- * it. So the range shrinks until the mean ball is affordable. A resistance ball costs a solve of
- * the whole network whatever its radius, so there is nothing to gain there. */
+ * it. So a geodesic range shrinks until the mean ball, as it is drawn, is affordable. A resistance
+ * range does not, since scripts rely on the default. */
 static Status limit_work(Context *cx, const Metric *metric, Places events, double *range)
 {
     SCOPED_ARENA(scratch);
     double affordable = MAX(AFFORDABLE_RAMPS / (events.n + 1.0), 500), ramps = 0;
     if (metric->resistance || 2.0 * metric->network->nsegments <= affordable)
         return STATUS_OK;
-    Sweep sweep = {.metric = metric, .visit = count_ramps, .nsums = 1};
+    const Metric drawn = metric_as_drawn(metric);
+    Sweep sweep = {.metric = &drawn, .visit = count_ramps, .nsums = 1};
     TRY(places_sample(cx, &scratch, events, 8 * PROBES, &sweep.centres));
     for (int shrinks = 0; shrinks < 20; shrinks++) {
         sweep.radius = *range;

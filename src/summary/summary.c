@@ -15,12 +15,14 @@ static bool wants_spacing(const SummaryPlan *plan)
     return wants(plan, SUMMARY_F) || wants(plan, SUMMARY_G) || wants(plan, SUMMARY_J);
 }
 
-Status summary_prepare(Context *cx, Arena *arena, SummaryPlan *plan)
+Status summary_prepare(Context *cx, Arena *arena, Network *net, SummaryPlan *plan)
 {
     plan->pairs = (PairSpec){
         .metric = &plan->metric, .weighting = plan->weighting, .r = plan->r, .nr = plan->nr};
     if (wants(plan, SUMMARY_PCF))
         TRY(kernel_lattice(cx, plan->kernel, plan->r[plan->nr - 1], &plan->pairs.lattice));
+    TRY(metric_expect_many(cx, arena, net, plan->nballs, pairs_radius(&plan->pairs),
+                           &plan->metric));
     if (plan->global.centres.places.n > 0) {
         TRY(global_tabulate(cx, &plan->metric, &plan->global, pairs_radius(&plan->pairs),
                             &plan->mean_product));

@@ -28,6 +28,7 @@ typedef struct SummaryPlan {
     Places sites;        /* F and J */
     double rho_min;      /* F, G and J */
     bool weighted;       /* F, G and J */
+    double nballs;       /* about how many events and sites there will be, over all patterns */
 
     /* summary_prepare sets these. */
     PairSpec pairs;
@@ -36,7 +37,7 @@ typedef struct SummaryPlan {
 } SummaryPlan;
 
 /* The plan must stay where it is from here on. */
-Status summary_prepare(Context *cx, Arena *arena, SummaryPlan *plan);
+Status summary_prepare(Context *cx, Arena *arena, Network *net, SummaryPlan *plan);
 
 /* Writes the wanted functions one after another, nr values each. `to` makes K and the pair
  * correlation cross-type, and may be NULL. */

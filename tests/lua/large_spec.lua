@@ -55,6 +55,53 @@ describe("on large jobs", function()
         T.close(k(Y), sum)
     end)
 
+    describe("geodesic K by the segment", function()
+        -- A few hundred centres at a time are too few for it, and go by the pair.
+        local function by_pairs(X, options)
+            local sum = 0
+            for first = 1, #X, 500 do
+                local chosen = lc.linspace(first, math.min(first + 499, #X), math.min(500, #X - first + 1))
+                local own = { metric = "geodesic", r = options.r, to = options.to or X,
+                    intensity = options.intensity, to_intensity = options.intensity }
+                sum = sum + lc.summary.k(X:take(chosen), own).value * (options.intensity and 1 or #chosen / #X)
+            end
+            return (options.to or options.intensity) and sum or sum * #X / (#X - 1)
+        end
+
+        local function stacked(net, n)
+            math.randomseed(n)
+            return net:points(T.list(n, function(i)
+                return { seg = math.random(net.nsegments), tp = i % 2 == 0 and math.random(0, 4) / 4 or math.random() }
+            end))
+        end
+
+        -- A ring road with a short cut, so that the way round can beat the way along.
+        local ring = lc.network.new { vertices = { { 0, 0 }, { 1, 0 }, { 1, 5 }, { 0, 5 }, { -1, 0 }, { 2, 0 } },
+            edges = { { 1, 2 }, { 2, 3 }, { 3, 4 }, { 4, 1 }, { 5, 1 }, { 2, 6 } } }
+        local cases = {
+            { "a lattice, whose distances tie", T.lattice(6), 4 }, { "a ring road", ring, 7 },
+            { "two components", T.two_components(), 9 }, { "a line far longer than r", T.path(100), 0.5 },
+            { "Chicago", T.chicago.network, 300 },
+        }
+        for _, case in ipairs(cases) do
+            it("is that by the pair on " .. case[1], function()
+                local X, r = stacked(case[2], 2500), lc.linspace(0, case[3], 17)
+                for _, options in ipairs { { r = r }, { r = r ^ 3 / case[3] ^ 2, to = stacked(case[2], 300) },
+                    { r = { case[3] }, intensity = function(p) return 1 + p.tp + p.seg % 3 end } } do
+                    options.metric = "geodesic"
+                    T.close(lc.summary.k(X, options).value, by_pairs(X, options), 1e-10)
+                end
+            end)
+        end
+
+        it("tells of coincident pairs and of a range beyond the network", function()
+            local X = T.path(1):points(T.list(3000, function(i) return { seg = 1, tp = (i - 1) // 2 / 1500 } end))
+            local told = T.told(lc.summary.k, X, { rmax = 0.75 })
+            T.contains(told, "left out 1,500 pairs")
+            T.contains(told, "beyond the reach of about 50%")
+        end)
+    end)
+
     for _, metric in ipairs(T.METRICS) do
         it("nearest neighbours are the least of the distances: " .. metric, function()
             local X = T.poisson(uneven, 150, 3)

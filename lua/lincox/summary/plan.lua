@@ -124,7 +124,7 @@ function plan.make(X, wanted, options)
     end
     local settings = { network = X.network._handle, wanted = wanted, weights = options.weights,
         metric = options.metric or "resistance", weighted = options.weighted,
-        many = options.many, has_pairs = wants.k or wants.pcf }
+        has_pairs = wants.k or wants.pcf }
     local has_spacing = wants.f or wants.g or wants.j
     settings.r = plan.distances(X, options, has_spacing and not settings.has_pairs and SPACING_NEIGHBOURS)
     if wants.pcf then
@@ -135,6 +135,9 @@ function plan.make(X, wanted, options)
     if has_spacing then
         settings.sites = (wants.f or wants.j) and sites_of(X, options.grid)._places or nil
         settings.rho_min = options.intensity and least_intensity(X, options.intensity) or nil
+    end
+    if options.npatterns and #wanted > 0 then
+        settings.nballs = options.npatterns * (#X + (settings.sites and #settings.sites.seg or 0))
     end
     settings.handle = core.summary.plan(settings)
     return settings
