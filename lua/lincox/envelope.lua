@@ -177,13 +177,13 @@ end
 ---@field to? number|string|boolean Makes K and the pair correlation cross-type, from `from` to this.
 ---@field summary? summary|summary[] The functions to compare; by default "k". One in Lua gets all events.
 
-local function types_of(X, column, name, options)
-    local types, levels = {}, frame.levels(column)
-    for i = 1, #X do
-        local value = frame.value(column, i)
-        types[i] = value ~= nil and (value == options.from and 1 or value == options.to and 2) or 0
+local function types_of(column, name, options)
+    local levels, codes = frame.levels(column)
+    local types = {}
+    for k, value in ipairs(levels) do
+        types[k] = value == options.from and 1 or value == options.to and 2 or 0
     end
-    types = core.array.from(types)
+    types = core.array.from(types):_take_or(codes, 0)
     for code, option in ipairs { "from", "to" } do
         if options[option] ~= nil and types:_with("==", code):sum() == 0 then
             for k, level in ipairs(levels) do
@@ -216,7 +216,7 @@ function envelope.labelling(X, options)
             report.fail("only K and the pair correlation are cross-type; leave out to for %q", summary)
         end
     end
-    local types, seed = types_of(X, column, name, options), seeds.take(options.seed)
+    local types, seed = types_of(column, name, options), seeds.take(options.seed)
     local function of_type(code) return X:take(types:_with("==", code):_which()) end
     local function draw(i)
         local marks = api.merge(X._marks, { columns = api.merge(X._marks.columns) })

@@ -1,8 +1,10 @@
 -- Small tables of results.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local filters = require "lincox.internal.filters"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
+local items = require "lincox.internal.items"
 local report = require "lincox.internal.report"
 
 local rows = {}
@@ -37,8 +39,12 @@ function rows.from_list(list, names, state)
     return rows.new(f, #list, state)
 end
 
+local function row_maker(t)
+    return items.maker(t._frame, #t, {})
+end
+
 function Rows:_item(i)
-    return i >= 1 and i <= self._n and frame.row(self._frame, i) or nil
+    return (items.of(self, row_maker)(i))
 end
 
 function Rows:_take(indices)
@@ -78,7 +84,7 @@ end
 ---@param filter table|function As `Pattern:where` takes.
 ---@return Rows
 function Rows:where(filter)
-    return self:_take(frame.select(self._frame, #self, filter, function(i) return self[i] end, "column"))
+    return self:_take(filters.rows(self._frame, #self, filter, items.of(self, row_maker), "column"))
 end
 
 ---Divides the rows by the values of some columns, in the order in which those first appear.

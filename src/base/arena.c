@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64 };
 
 /* Stands directly before the memory that the caller sees. Each allocation is its own malloc
  * block, so that sanitizers still see overruns. */
@@ -14,14 +14,6 @@ typedef struct ArenaBlock {
     void *allocation;
     size_t bytes;
 } ArenaBlock;
-
-/* Faulting a large block in by small pages can take as long as the arithmetic on it. */
-static void ask_for_huge_pages(char *memory, size_t bytes)
-{
-    size_t lead = -(uintptr_t)memory % HUGE_PAGE;
-    if (bytes >= lead + HUGE_PAGE)
-        linux_prefer_huge_pages(memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE);
-}
 
 void *arena_alloc(Arena *arena, size_t count, size_t size, bool zeroed)
 {
@@ -39,7 +31,7 @@ void *arena_alloc(Arena *arena, size_t count, size_t size, bool zeroed)
     *block = (ArenaBlock){arena->blocks, allocation, bytes};
     arena->blocks = block;
     arena->bytes += bytes;
-    ask_for_huge_pages(memory, bytes);
+    linux_prefer_huge_pages(memory, bytes);
     return memory;
 }
 

@@ -9,6 +9,8 @@
 #include <sys/prctl.h>
 #include <sys/random.h>
 
+enum { HUGE_PAGE = 2 << 20 };
+
 const char LINUX_PROGRAM[] = "/proc/self/exe";
 
 const char *linux_own_file(void)
@@ -31,7 +33,9 @@ bool linux_die_with_parent(void)
 
 void linux_prefer_huge_pages(void *memory, size_t bytes)
 {
-    madvise(memory, bytes, MADV_HUGEPAGE);
+    const size_t lead = -(uintptr_t)memory % HUGE_PAGE;
+    if (bytes >= lead + HUGE_PAGE)
+        madvise((char *)memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 }
 
 void linux_use_all_cores(void)

@@ -17,7 +17,7 @@ bool linux_random_bits(uint64_t *bits);
 /* Has this process killed when its parent dies. */
 bool linux_die_with_parent(void);
 
-/* A hint, for memory that is aligned to such pages. */
+/* A hint. Faulting a large block in by small pages can take as long as the arithmetic on it. */
 void linux_prefer_huge_pages(void *memory, size_t bytes);
 
 /* Where OMP_PROC_BIND or OMP_PLACES is set, OpenMP ties the first thread to one core as it loads,

@@ -3,6 +3,7 @@
 #include "bind/bind.h"
 
 #include "base/bounds.h"
+#include "base/linux.h"
 
 #include <string.h>
 
@@ -15,6 +16,7 @@ static Array *allocate(lua_State *L, const char *type, size_t nrows, size_t ncol
         bind_fail(L, "%zu by %zu numbers are more than the limit of %d; work in smaller parts",
                   nrows, ncols, MAX_ENTRIES);
     Array *array = lua_newuserdatauv(L, sizeof *array + nrows * ncols * sizeof(double), 0);
+    linux_prefer_huge_pages(array->at, nrows * ncols * sizeof(double));
     *array = (Array){nrows * ncols, nrows, ncols};
     luaL_setmetatable(L, type);
     return array;

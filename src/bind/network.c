@@ -21,17 +21,22 @@ Metric metric_check(lua_State *L, Network *net, int t)
 
 const char *const METRIC_NAMES[] = {"resistance", "geodesic", NULL};
 
+static Place place_check(lua_State *L, const Network *net, const Array *seg, const Array *tp,
+                         size_t i)
+{
+    if (!(seg->at[i] >= 1 && seg->at[i] <= net->nsegments && tp->at[i] >= 0 && tp->at[i] <= 1))
+        bind_fail(L, "point %zu is not on the network", i + 1);
+    return (Place){(Index)seg->at[i] - 1, tp->at[i]};
+}
+
 Places places_check(lua_State *L, Arena *arena, const Network *net, int t)
 {
     luaL_checktype(L, t, LUA_TTABLE);
     const Array *seg = spec_array_of(L, t, "seg", ANY_LENGTH),
                 *tp = spec_array_of(L, t, "tp", seg->n);
     Place *places = BIND_NEW(L, arena, Place, seg->n);
-    for (size_t i = 0; i < seg->n; i++) {
-        if (!(seg->at[i] >= 1 && seg->at[i] <= net->nsegments && tp->at[i] >= 0 && tp->at[i] <= 1))
-            bind_fail(L, "point %zu is not on the network", i + 1);
-        places[i] = (Place){(Index)seg->at[i] - 1, tp->at[i]};
-    }
+    for (size_t i = 0; i < seg->n; i++)
+        places[i] = place_check(L, net, seg, tp, i);
     return (Places){places, (Index)seg->n};
 }
 
@@ -132,12 +137,17 @@ static int drawing(lua_State *L)
 static int locate(lua_State *L)
 {
     const Network *net = network_check(L, 1);
-    Arena *scratch = bind_scratch(L);
-    Places places = places_check(L, scratch, net, 2);
-    Point *points = BIND_NEW(L, scratch, Point, places.n);
-    for (Index i = 0; i < places.n; i++)
-        points[i] = network_locate(net, places.at[i]);
-    points_push(L, points, places.n);
+    const Array *seg = spec_array_of(L, 2, "seg", ANY_LENGTH),
+                *tp = spec_array_of(L, 2, "tp", seg->n);
+    lua_newtable(L);
+    double *x = set_array(L, "x", seg->n), *y = set_array(L, "y", seg->n),
+           *z = set_array(L, "z", seg->n);
+    for (size_t i = 0; i < seg->n; i++) {
+        const Point point = network_locate(net, place_check(L, net, seg, tp, i));
+        x[i] = point.x;
+        y[i] = point.y;
+        z[i] = point.z;
+    }
     return 1;
 }
 

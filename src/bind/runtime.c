@@ -318,6 +318,7 @@ void bind_open_core(lua_State *L, const char *home)
         {"summary", bind_summary},
         {"system", bind_system},
         {"table", bind_table},
+        {"column", bind_column},
         {"gis", bind_gis},
         {"intensity", bind_intensity},
         {"json", bind_json},

@@ -3,6 +3,7 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local baselines = require "lincox.estimate.baselines"
 local contract = require "lincox.internal.contract"
+local filters = require "lincox.internal.filters"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local model = require "lincox.risk.model"
@@ -36,7 +37,7 @@ local function splits_of(X, options)
         if options.folds then
             report.fail("give before or folds, not both")
         end
-        local past = frame.select(X._marks, #X, options.before, function(i) return X[i] end, "mark")
+        local past = filters.rows(X._marks, #X, options.before, X:_items(), "mark")
         if #past == 0 or #past == #X then
             report.fail("before holds for %s of %s, and must leave some on each side", format.number(#past),
                 format.count(#X, "event"))

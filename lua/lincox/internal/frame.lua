@@ -1,14 +1,14 @@
 -- Named columns of equal length: the marks of a pattern, the attributes of segments.
 --
--- A frame is a list of names that also holds `columns`, by name. A column is an array (NaN where
--- missing) or a list of strings and booleans (nil where missing) with its length in `n`.
+-- A frame is a list of names that also holds `columns`, by name. A column is an array (NaN where missing), or else is
+-- text: its `codes` are an array of positions (0 where missing) in its `levels`, a list of distinct strings, booleans
+-- and numbers. Subsets share the levels, so those are in no order, and some may not occur.
 local core = require "lincox.core"
-local format = require "lincox.internal.format"
 local report = require "lincox.internal.report"
 
 local frame = {}
 
-local TRUTHS = { [1] = true, [0] = false, ["true"] = true, ["false"] = false } -- that a filter may ask for
+local FEW_ROWS = 0.25 -- for each level; a subset of fewer gets levels of its own
 
 function frame.new()
     return { columns = {} }
@@ -47,23 +47,46 @@ function frame.is_numeric(column)
     return type(column) == "userdata"
 end
 
--- A column of values[1..n], which may have holes.
+function frame.length(column)
+    return #(frame.is_numeric(column) and column or column.codes)
+end
+
+-- A column of text from values[1..n], which may have holes, or `missing` in their place.
+function frame.text(values, n, missing)
+    local codes, levels = core.column.encode(values, n, missing)
+    return { codes = codes, levels = levels }
+end
+
+-- The same, but an array if all are numbers.
 function frame.column(values, n)
-    local list, numeric = {}, true
-    for i = 1, n do
-        numeric = numeric and (values[i] == nil or type(values[i]) == "number")
+    return core.column.numbers(values, n) or frame.text(values, n)
+end
+
+-- The values of a column. Whole numbers come back as integers, and what is missing as nil, or in text as `missing`.
+function frame.list(column, missing)
+    if frame.is_numeric(column) then
+        return core.column.decode(column)
     end
-    for i = 1, n do
-        list[i] = values[i]
-        if numeric and list[i] == nil then
-            list[i] = 0 / 0
-        end
+    return core.column.decode(column.codes, column.levels, missing)
+end
+
+-- One of them.
+function frame.value(column, i)
+    if not frame.is_numeric(column) then
+        return column.levels[column.codes[i]]
     end
-    if numeric then
-        return core.array.from(list)
+    local value = column[i]
+    if value ~= value then
+        return nil
     end
-    list.n = n
-    return list
+    return value and math.abs(value) < 2 ^ 53 and math.tointeger(value) or value
+end
+
+-- The values that occur in a column of text, in no order, and their codes.
+function frame.distinct(column)
+    local counts = core.array.sum_by(1, column.codes + 1, #column.levels + 1)
+    local used = core.array.slice(counts, 2, #column.levels):_which()
+    return core.column.decode(used, column.levels), used
 end
 
 -- A column of numbers, or of booleans as 1 and 0; nil for one that has text.
@@ -71,32 +94,26 @@ function frame.as_numbers(column)
     if frame.is_numeric(column) then
         return column
     end
+    local values, used = frame.distinct(column)
     local numbers = {}
-    for i = 1, column.n do
-        if type(column[i]) == "string" then
+    for k, value in ipairs(values) do
+        if type(value) == "string" then
             return nil
+        elseif type(value) == "boolean" then
+            value = value and 1 or 0
         end
-        numbers[i] = column[i] == true and 1 or column[i] == false and 0 or column[i]
+        numbers[used[k]] = value
     end
-    return frame.column(numbers, column.n)
-end
-
--- Whole numbers come back as integers, and what is missing as nil.
-function frame.value(column, i)
-    local value = column[i]
-    if type(value) == "number" then
-        return value == value and (math.abs(value) < 2 ^ 53 and math.tointeger(value) or value) or nil
-    end
-    return value
+    return core.column.numbers(numbers, #column.levels):_take_or(column.codes, 0 / 0)
 end
 
 function frame.take_column(column, indices)
     if frame.is_numeric(column) then
         return core.array.take(column, indices)
     end
-    local taken = { n = #indices }
-    for i, index in ipairs(core.array.totable(indices)) do
-        taken[i] = column[index]
+    local taken = { codes = core.array.take(column.codes, indices), levels = column.levels }
+    if #indices < FEW_ROWS * #column.levels then
+        return frame.text(frame.list(taken), #indices)
     end
     return taken
 end
@@ -105,14 +122,8 @@ function frame.join_columns(a, b)
     if frame.is_numeric(a) and frame.is_numeric(b) then
         return core.array.join { a, b }
     end
-    local joined = { n = 0 }
-    for _, column in ipairs { a, b } do
-        for i = 1, column.n or #column do
-            joined.n = joined.n + 1
-            joined[joined.n] = frame.value(column, i)
-        end
-    end
-    return joined
+    local n, m = frame.length(a), frame.length(b)
+    return frame.text(table.move(frame.list(b), 1, m, n + 1, frame.list(a)), n + m)
 end
 
 function frame.take(f, indices)
@@ -136,21 +147,6 @@ function frame.find(f, name)
     end
 end
 
--- Row i, whose columns also answer to their other spellings. `fallback` is asked for other names.
-function frame.row(f, i, fallback)
-    local row = {}
-    for name, column in pairs(f.columns) do
-        row[name] = frame.value(column, i)
-    end
-    return setmetatable(row, { __index = function(_, key)
-        local name = frame.find(f, key)
-        if name then
-            return frame.value(f.columns[name], i)
-        end
-        return fallback and fallback(key)
-    end })
-end
-
 -- `noun` is what the user calls a column here.
 function frame.get(f, name, noun)
     local own = frame.find(f, name)
@@ -162,45 +158,42 @@ end
 
 -- A column for the user: an array, or a list of their own.
 function frame.export(column)
-    return frame.is_numeric(column) and column or table.move(column, 1, column.n, 1, {})
+    return frame.is_numeric(column) and column or frame.list(column)
+end
+
+local function as_text(column)
+    return frame.is_numeric(column) and frame.text(frame.list(column), #column) or column
 end
 
 -- The position of each row's value among the levels, or 0.
 function frame.codes(column, levels)
-    local position, codes = {}, {}
-    for k, value in ipairs(levels) do
-        position[value] = k
-    end
-    for i = 1, column.n or #column do
-        codes[i] = position[frame.value(column, i)] or 0
-    end
-    return core.array.from(codes)
+    column = as_text(column)
+    local both = table.move(column.levels, 1, #column.levels, #levels + 1, table.move(levels, 1, #levels, 1, {}))
+    local position = core.array.slice(core.column.encode(both, #both), #levels + 1, #column.levels)
+    return (position * position:_with("<=", #levels)):_take_or(column.codes, 0)
 end
 
 -- The distinct values in order, and each row's code among them (0 if missing).
 function frame.levels(column)
-    local levels, seen = {}, {}
-    for i = 1, column.n or #column do
-        local value = frame.value(column, i)
-        if value ~= nil and not seen[value] then
-            seen[value], levels[#levels + 1] = true, value
-        end
-    end
-    table.sort(levels, format.precedes)
-    return levels, frame.codes(column, levels)
+    column = as_text(column)
+    local values, used = frame.distinct(column)
+    local order = core.column.order(values)
+    local position = core.array.sum_by(core.array.range(1, #used, #used), used:take(order), #column.levels)
+    return core.column.decode(order, values), position:_take_or(column.codes, 0)
 end
 
 -- The position of each value in the column `ids` (nil for 1 to n), or 0.
 function frame.match(ids, n, values)
     if not frame.is_numeric(values) or (ids and not frame.is_numeric(ids)) then
-        local position, found = {}, {}
+        local position, found, names = {}, {}, ids and frame.list(ids) or {}
         for i = 1, n do
-            position[tostring(ids and frame.value(ids, i) or i)] = i
+            position[tostring(names[i] or i)] = i
         end
-        for i = 1, values.n or #values do
-            found[i] = position[tostring(frame.value(values, i))] or 0
+        values = as_text(values)
+        for k, level in ipairs(values.levels) do
+            found[k] = position[tostring(level)] or 0
         end
-        return core.array.from(found)
+        return core.array.from(found):_take_or(values.codes, 0)
     elseif n == 0 then
         return core.array.range(0, 0, #values)
     end
@@ -208,51 +201,6 @@ function frame.match(ids, n, values)
     local order = core.array.order(ids)
     local found = order:take(core.array.locate(ids:take(order), values):_with("max", 1))
     return found * ids:take(found):_with("==", values)
-end
-
-local function matcher(wanted)
-    if type(wanted) == "function" then
-        return function(value) return value ~= nil and wanted(value) end
-    end
-    local set = {}
-    for _, value in ipairs(type(wanted) == "table" and wanted or { wanted }) do
-        if value == value then
-            set[value] = true
-        end
-        if type(value) == "number" then -- a file may hold its years as text
-            set[tostring(math.tointeger(value) or value)] = true
-        end
-        local truth = TRUTHS[type(value) == "string" and value:lower() or value]
-        if truth ~= nil then
-            set[truth] = true
-        end
-    end
-    return function(value) return set[value] end
-end
-
--- The indices, out of n, of the rows that a filter keeps. It is a function of row(i), or a table
--- that gives for each column a value, a list of values or a function of the value.
-function frame.select(f, n, filter, row, noun)
-    local tests, kept = {}, {}
-    if type(filter) == "function" then
-        tests[1] = function(i) return filter(row(i)) end
-    else
-        for name, wanted in pairs(filter) do
-            local column, matches = frame.get(f, name, noun), matcher(wanted)
-            if type(wanted) == "string" and frame.is_numeric(column) and n > 0 then
-                report.fail("%s '%s' holds numbers, so it cannot be %q", noun, name, wanted)
-            end
-            tests[#tests + 1] = function(i) return matches(frame.value(column, i)) end
-        end
-    end
-    for i = 1, n do
-        local keep = true
-        for _, test in ipairs(tests) do
-            keep = keep and test(i)
-        end
-        kept[#kept + 1] = keep and i or nil
-    end
-    return core.array.from(kept)
 end
 
 return frame

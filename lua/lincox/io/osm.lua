@@ -16,7 +16,7 @@ local function column_of(tag, values, n)
             return frame.column(values, n)
         end
     end
-    return NUMERIC[tag] and frame.column(numbers, n) or { n = n }
+    return NUMERIC[tag] and frame.column(numbers, n) or frame.text({}, n)
 end
 
 function osm.add_tags(attributes)
@@ -27,8 +27,8 @@ function osm.add_tags(attributes)
     for _, tag in ipairs(TAGS) do
         values[tag] = {}
     end
-    for i = 1, all.n do
-        local text = (all[i] or ""):gsub("\\(.)", { ['"'] = "\1", ["\\"] = "\\" })
+    for i, tags in ipairs(frame.list(all, "")) do
+        local text = tags:gsub("\\(.)", { ['"'] = "\1", ["\\"] = "\\" })
         for tag, value in text:gmatch('"([^"]*)"=>"([^"]*)"') do
             if values[tag] then
                 values[tag][i] = value:gsub("\1", '"')
@@ -37,7 +37,7 @@ function osm.add_tags(attributes)
     end
     for k, tag in ipairs(TAGS) do
         if not attributes.columns[tag] and (k <= ALWAYS or next(values[tag])) then
-            frame.add(attributes, tag, column_of(tag, values[tag], all.n))
+            frame.add(attributes, tag, column_of(tag, values[tag], frame.length(all)))
         end
     end
     return attributes

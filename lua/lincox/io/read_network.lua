@@ -3,6 +3,7 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local crs = require "lincox.io.crs"
 local edge_list = require "lincox.io.edge_list"
+local filters = require "lincox.internal.filters"
 local frame = require "lincox.internal.frame"
 local osm = require "lincox.io.osm"
 local report = require "lincox.internal.report"
@@ -91,7 +92,7 @@ local READERS = { folder = read_folder, text = read_table, workbook = read_table
     graphml = read_graphml, gis = read_gis }
 
 local function keep_where(drawing, filter)
-    local kept = frame.select(drawing.attributes, #drawing.from, filter, nil, "attribute")
+    local kept = filters.rows(drawing.attributes, #drawing.from, filter, nil, "attribute")
     if #kept == 0 then
         report.fail("no line matches where")
     end

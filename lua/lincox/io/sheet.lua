@@ -213,21 +213,13 @@ end
 
 -- A column as a frame holds it.
 function Sheet:values(column)
-    local list = { n = self.nrows }
     if column.is_boolean then
-        for i, value in ipairs(column.numbers) do
-            if value == value then
-                list[i] = value ~= 0
-            end
-        end
-        return list
-    elseif not column.text then
-        return column.numbers or column.values
+        local numbers = column.numbers
+        return { codes = core.array.choose(numbers:_finite(), numbers + 1, 0), levels = { false, true } }
+    elseif column.text then
+        return frame.text(column.text, self.nrows, false)
     end
-    for i, text in ipairs(column.text) do
-        list[i] = text or nil
-    end
-    return list
+    return column.numbers or column.values
 end
 
 -- A column of identifiers: numbers if they are, so that 7, 07 and 7.0 are one. It is used up.
@@ -251,7 +243,7 @@ end
 function Sheet:repeat_rows(indices)
     for _, column in ipairs(self) do
         column.numbers = column.numbers and column.numbers:take(indices)
-        column.text = column.text and frame.take_column(column.text, indices)
+        column.text = column.text and core.column.decode(indices, column.text)
     end
     self.ends_in_totals = self.ends_in_totals and indices[#indices] == self.nrows
     self.line, self.nrows = self.line and self.line:take(indices), #indices

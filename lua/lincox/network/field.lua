@@ -5,9 +5,12 @@ local contract = require "lincox.internal.contract"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local grid = require "lincox.network.grid"
+local items = require "lincox.internal.items"
 local report = require "lincox.internal.report"
 
 local field = {}
+
+local BLOCK = 8192 -- values at a time, since each collection walks a list that is growing
 
 ---Values at sites. Any other place takes the value of its nearest site, except that fitted
 ---intensities and densities are interpolated. The operators `+ - * / ^`
@@ -42,6 +45,21 @@ end
 ---Something with a value at each place: a number, a field, or a function of a point (as `X[i]`).
 ---@alias surface number|Field|function
 
+local function values_of(f, X, first, last, what)
+    local values, point, huge = {}, X:_items(), math.huge
+    for i = first, last do
+        local value = f(point(i))
+        if value == true or value == false then
+            value = value and 1 or 0
+        elseif not (type(value) == "number" and -huge < value and value < huge) then
+            report.fail("%s must give a finite number, but gave %s at x = %g, y = %g", what,
+                contract.describe(value), X.x[i], X.y[i])
+        end
+        values[i - first + 1] = value
+    end
+    return core.array.from(values)
+end
+
 -- The values of a surface at the points of X. `what` names it in errors.
 function field.evaluate(surface, X, what)
     if type(surface) == "number" then
@@ -50,19 +68,12 @@ function field.evaluate(surface, X, what)
         X.network:_require_same(surface.network, what)
         return surface:at(X)
     end
-    local values = {}
-    for i = 1, #X do
-        local value = surface(X[i])
-        if type(value) == "boolean" then
-            value = value and 1 or 0
-        end
-        if not (type(value) == "number" and math.abs(value) < math.huge) then
-            report.fail("%s must give a finite number, but gave %s at x = %g, y = %g", what,
-                contract.describe(value), X.x[i], X.y[i])
-        end
-        values[i] = value
+    local _ <close> = items.short_lived(#X)
+    local blocks = {}
+    for first = 1, #X, BLOCK do
+        table.insert(blocks, values_of(surface, X, first, math.min(first + BLOCK - 1, #X), what))
     end
-    return core.array.from(values)
+    return core.array.join(blocks)
 end
 
 function field.of_source(net, source, options)

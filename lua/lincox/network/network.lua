@@ -8,6 +8,7 @@ local findings = require "lincox.network.findings"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local grid = require "lincox.network.grid"
+local items = require "lincox.internal.items"
 local partition = require "lincox.network.partition"
 local pattern = require "lincox.network.pattern"
 local read_network = require "lincox.io.read_network"
@@ -53,6 +54,27 @@ function Network:attribute(name)
     return frame.export((frame.get(self._attributes, name, "attribute")))
 end
 
+local function segment_maker(net)
+    local drawing, n = net._drawing, net.nsegments
+    local cells = { items.cell("seg", net._ids or core.array.range(1, n, n)), items.real("length", drawing.length) }
+    for _, name in ipairs { "from", "to", "component" } do
+        table.insert(cells, items.cell(name, drawing[name]))
+    end
+    for _, axis in ipairs(net:_axes()) do
+        table.insert(cells, items.real(axis .. "0", drawing[axis]:take(drawing.from)))
+        table.insert(cells, items.real(axis .. "1", drawing[axis]:take(drawing.to)))
+    end
+    if net.feature and not frame.find(net._attributes, "feature") then
+        table.insert(cells, items.cell("feature", net.feature))
+    end
+    return items.maker(net._attributes, n, cells)
+end
+
+-- The function from i to the segment.
+function Network:_items()
+    return items.of(self, segment_maker)
+end
+
 ---Gives a segment as a table of its attributes, `seg`, `from`, `to`, `length`, `component`, any `feature` and the
 ---coordinates `x0`, `y0`, `x1`, `y1` (and `z0`, `z1`) of its ends.
 ---```lua
@@ -64,18 +86,7 @@ function Network:segment(i)
     if i > self.nsegments then
         report.fail("i must be from 1 to %d, got %d", self.nsegments, i)
     end
-    local segment, drawing = frame.row(self._attributes, i), self._drawing
-    for _, name in ipairs { "from", "to", "component" } do
-        segment[name] = frame.value(drawing[name], i)
-    end
-    for _, axis in ipairs(self:_axes()) do
-        segment[axis .. "0"], segment[axis .. "1"] = drawing[axis][segment.from], drawing[axis][segment.to]
-    end
-    if self.feature and segment.feature == nil then
-        segment.feature = frame.value(self.feature, i)
-    end
-    segment.seg, segment.length = self._ids and frame.value(self._ids, i) or i, drawing.length[i]
-    return segment
+    return (self:_items()(i))
 end
 
 ---@class PlacingOptions
@@ -210,7 +221,7 @@ end
 function Network:with(attributes)
     return self:_with_attributes(derive.frame(self._attributes, attributes, {
         n = self.nsegments, noun = "segment", reserved = read_network.RESERVED,
-        row = function(i) return self:segment(i) end,
+        row = self:_items(),
         places = function() return pattern.new(self, derive.middles(self)) end,
     }))
 end
@@ -269,6 +280,14 @@ end
 
 function Network._lazy._drawing(self)
     return core.network.drawing(self._handle)
+end
+
+function Network._lazy._position_of_id(self)
+    local position = {}
+    for i, id in ipairs(frame.list(self._ids)) do
+        position[id] = i
+    end
+    return position
 end
 
 function Network._lazy.attributes(self)

@@ -70,9 +70,8 @@ function numbering.inherit(ids, last, fates, fate)
     local source = fates.source:take(fate)
     local is_piece = (fates.to - fates.from):take(fate):_with("<", 1)
     local inherited = ids and frame.take_column(ids, source) or source
-    local list = frame.export(inherited)
     if is_piece:sum() > 0 then
-        list = frame.is_numeric(list) and list:totable() or list
+        local list = frame.list(inherited)
         for _, i in ipairs(is_piece:_which()) do
             last = last + 1
             list[i] = type(list[i]) == "string" and ("%s/%d"):format(list[i], last) or last

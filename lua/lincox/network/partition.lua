@@ -157,11 +157,11 @@ function Partition:_attribute(name, parts)
         local values = column:take(probes.seg)
         return values:take(core.array.best_by(values, probes.part, #self):take(parts))
     end
-    local values = { n = #parts }
+    local values = {}
     for k, i in ipairs(parts) do
         values[k] = value_among_arms(column, self._arms_of(i))
     end
-    return values
+    return frame.text(values, #parts)
 end
 
 -- The middles of these parts: x, y and perhaps z in the network's coordinates.
@@ -188,10 +188,7 @@ end
 
 -- A frame of what these parts are. `names` is a column for all parts, which serves if the streets have none.
 function Partition:_identities(parts, names)
-    local kinds = { n = #parts }
-    for k, i in ipairs(parts) do
-        kinds[k] = i <= self.njunctions and "junction" or "stretch"
-    end
+    local kinds = { codes = 1 + parts:_with("<=", self.njunctions), levels = { "stretch", "junction" } }
     local f = frame.add(frame.add(frame.new(), "part", parts), "kind", kinds)
     if self.settings.name then
         frame.add(f, "name", self:_attribute(self.settings.name, parts))

@@ -2,8 +2,10 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local derive = require "lincox.network.derive"
+local filters = require "lincox.internal.filters"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
+local items = require "lincox.internal.items"
 local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
@@ -13,6 +15,8 @@ local pattern = {
     -- What every point has, and so no mark may be called.
     RESERVED = { seg = true, tp = true, x = true, y = true, z = true },
 }
+
+local MOST_LISTED = 8 -- values of a mark, in print
 
 ---Points on a network. `#X` is their number, and `X[i]` a table with the point's `seg`, `tp`, `x`,
 ---`y` (and `z`) and its marks, through which its segment's attributes can be read too.
@@ -58,9 +62,14 @@ for _, axis in ipairs { "x", "y", "z" } do
     end
 end
 
-function Pattern._lazy.seg(self)
+-- As a column.
+function Pattern._lazy._seg(self)
     local ids = self.network._ids
     return ids and frame.take_column(ids, self._places.seg) or self._places.seg
+end
+
+function Pattern._lazy.seg(self)
+    return frame.export(self._seg)
 end
 
 function Pattern._lazy.marks(self)
@@ -86,24 +95,32 @@ function Pattern:_arms(is_open)
     return arms
 end
 
+local function point_maker(X)
+    local net = X.network
+    local cells = { items.cell("seg", X._seg), items.real("tp", X.tp) }
+    for _, axis in ipairs(net:_axes()) do
+        table.insert(cells, items.real(axis, X[axis]))
+    end
+    if X.cell then
+        table.insert(cells, items.real("cell", X.cell))
+    end
+    local attributes, find = net._attributes.columns, items.finder(net._attributes)
+    local function attribute(point, key)
+        local name, seg = find(key), rawget(point, "seg")
+        if name then
+            return frame.value(attributes[name], net._ids and net._position_of_id[seg] or seg)
+        end
+    end
+    return items.maker(X._marks, #X, cells, attribute)
+end
+
+-- The function from i to X[i].
+function Pattern:_items()
+    return items.of(self, point_maker)
+end
+
 function Pattern:_item(i)
-    if i < 1 or i > self._n then
-        return nil
-    end
-    local point = frame.row(self._marks, i, function(key)
-        local attributes = self.network._attributes
-        local name = frame.find(attributes, key)
-        return name and frame.value(attributes.columns[name], self._places.seg[i])
-    end)
-    local at, cell = self._coordinates, self.cell
-    point.seg, point.tp, point.x, point.y = frame.value(self.seg, i), self.tp[i], at.x[i], at.y[i]
-    if self.network.dimension == 3 then
-        point.z = at.z[i]
-    end
-    if cell then
-        point.cell = cell[i]
-    end
-    return point
+    return (self:_items()(i))
 end
 
 ---Gives a mark of all the points: an array if it is numeric, and else a list.
@@ -137,8 +154,7 @@ end
 ---  or one function of the whole point.
 ---@return Pattern
 function Pattern:where(filter)
-    local function point(i) return self[i] end
-    local kept = frame.select(self._marks, #self, filter, point, "mark")
+    local kept = filters.rows(self._marks, #self, filter, self:_items(), "mark")
     if #kept == 0 and #self > 0 and type(filter) == "table" then
         report.warn("no point has the marks asked for")
     end
@@ -176,7 +192,7 @@ end
 ---@return Pattern
 function Pattern:with(marks)
     local derived = derive.frame(self._marks, marks, { n = #self, noun = "event", reserved = pattern.RESERVED,
-        row = function(i) return self[i] end, places = function() return self end })
+        row = self:_items(), places = function() return self end })
     local state = api.merge(self, { _marks = derived })
     state.marks = nil
     return api.new(Pattern, state)
@@ -280,12 +296,16 @@ local function describe_mark(column)
         local low, high = core.array.limits(column, true)
         return format.number(low, 6) .. " to " .. format.number(high, 6)
     end
+    local count = #frame.distinct(column)
+    if count > MOST_LISTED then
+        return format.count(count, "value")
+    end
     local levels = frame.levels(column)
     for k, level in ipairs(levels) do
         levels[k] = tostring(level)
     end
-    local text = table.concat(levels, ", ", 1, math.min(#levels, 9))
-    return (#levels > 8 or #text > 80) and format.count(#levels, "value") or text
+    local text = table.concat(levels, ", ")
+    return #text > 80 and format.count(count, "value") or text
 end
 
 function Pattern:_describe()

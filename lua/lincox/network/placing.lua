@@ -133,12 +133,12 @@ local function causes_of(found, t, which)
 end
 
 local function left_out(found, t, marks, which, causes)
-    local reasons, f = { n = #which }, frame.new()
+    local reasons, f = {}, frame.new()
     for k, cause in ipairs(causes) do
         reasons[k] = REASONS[cause]
     end
     frame.add(f, "row", which)
-    frame.add(f, "reason", reasons)
+    frame.add(f, "reason", frame.text(reasons, #which))
     for _, extra in ipairs { { "line", t.line }, { "distance", found.distance }, table.unpack(found.given or {}) } do
         if extra[2] then
             frame.add(f, extra[1], frame.take_column(extra[2], which))

@@ -3,6 +3,7 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local contract = require "lincox.internal.contract"
 local coordinates = require "lincox.network.coordinates"
+local filters = require "lincox.internal.filters"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local numbering = require "lincox.network.numbering"
@@ -130,7 +131,7 @@ function read_points.from_file(net, path, options)
         t = sheet.read(path, options, { "x", "y", "z", "lon", "lat", "seg", "tp", "node", "wkt", "route", "milepost" })
     end
     if type(options.where) == "table" then
-        local kept = frame.select(t:rest {}, t.nrows, options.where, nil, "column")
+        local kept = filters.rows(t:rest {}, t.nrows, options.where, nil, "column")
         t:repeat_rows(kept)
         t.points = t.points and { x = t.points.x:take(kept), y = t.points.y:take(kept), z = t.points.z:take(kept),
             has_z = t.points.has_z }

@@ -1,6 +1,7 @@
 -- Parts of a network. Each function gives the drawing and the state from which the part is built.
 local core = require "lincox.core"
 local crs = require "lincox.io.crs"
+local filters = require "lincox.internal.filters"
 local findings = require "lincox.network.findings"
 local frame = require "lincox.internal.frame"
 local numbering = require "lincox.network.numbering"
@@ -42,8 +43,7 @@ local function part(net, seg, from, to)
 end
 
 function subset.where(net, filter)
-    local function segment(i) return net:segment(i) end
-    return part(net, frame.select(net._attributes, net.nsegments, filter, segment, "attribute"))
+    return part(net, filters.rows(net._attributes, net.nsegments, filter, net:_items(), "attribute"))
 end
 
 function subset.largest_component(net)

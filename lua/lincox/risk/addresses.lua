@@ -17,7 +17,7 @@ function addresses.by_part(X, part, nparts)
             local alike = core.array.first_alike(part, codes)
             local merit = core.array.sum_by(codes:_with("min", 1), alike, #X):take(alike) - codes / (#levels + 1)
             local commonest = codes:_take_or(core.array.best_by(merit, part, nparts), 0)
-            return frame.take_column(frame.column(levels, #levels), commonest)
+            return { codes = commonest, levels = levels }
         end
     end
 end

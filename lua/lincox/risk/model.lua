@@ -66,10 +66,8 @@ function model.prepare(X, options)
 end
 
 local function kind_of(degree)
-    local codes, kinds = (degree - 1):_with("max", 1):_with("min", #KINDS), { n = #degree }
-    for i, code in ipairs(codes:totable()) do
-        kinds[i] = KINDS[code]
-    end
+    local codes = (degree - 1):_with("max", 1):_with("min", #KINDS)
+    local kinds = { codes = codes, levels = KINDS }
     local levels = {}
     for k, code in ipairs(sum_by(1, codes, #KINDS):_which()) do
         levels[k] = KINDS[code]

@@ -133,7 +133,7 @@ local function of_sets(risk, set, value)
     local firsts = sum_by(1, own, #P):_which()
     firsts = firsts:take(order(-total(value):take(firsts)))
 
-    local lists, parts, names, set_names = {}, {}, {}, { n = #firsts }
+    local lists, parts, names, set_names = {}, {}, {}, {}
     local member_names = P:_identities(members, risk._names).columns.name
     for k, part in ipairs(members) do
         lists[own[k]] = lists[own[k]] or {}
@@ -146,7 +146,7 @@ local function of_sets(risk, set, value)
 
     local f = frame.add(frame.new(), "rank", core.array.range(1, #firsts, #firsts))
     if member_names then
-        frame.add(f, "name", set_names)
+        frame.add(f, "name", frame.text(set_names, #firsts))
     end
     for _, column in ipairs { { "junctions", P.degree:_with("min", 1) }, { "length", P.length },
         { "events", risk.count }, { "trend", risk.trend }, { "expected", risk.expected } } do

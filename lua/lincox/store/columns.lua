@@ -11,27 +11,20 @@ function columns.save(column)
     if frame.is_numeric(column) then
         return column
     end
-    local values = {}
-    for i = 1, column.n do
-        values[i] = column[i]
-        if column[i] == nil then
-            values[i] = {}
-        end
-    end
-    return values
+    return frame.list(column, {})
 end
 
 function columns.restore(values)
     if frame.is_numeric(values) then
         return values
     end
-    local column = { n = #values }
+    local present = {}
     for i, value in ipairs(values) do
         if type(value) ~= "table" then
-            column[i] = value
+            present[i] = value
         end
     end
-    return column
+    return frame.text(present, #values)
 end
 
 function columns.save_frame(f)

@@ -19,27 +19,20 @@ end
 -- With false for what is missing.
 local function as_text(column)
     local text = {}
-    for i = 1, column.n do
-        if column[i] == nil then
-            text[i] = false
-        elseif math.type(column[i]) == "float" then
-            text[i] = ("%.17g"):format(column[i])
-        else
-            text[i] = tostring(column[i])
-        end
+    for k, level in ipairs(column.levels) do
+        text[k] = math.type(level) == "float" and ("%.17g"):format(level) or tostring(level)
     end
-    return text
+    return frame.list({ codes = column.codes, levels = text }, false)
 end
 
 local function is_boolean(column)
-    local found = false
-    for i = 1, column.n do
-        if column[i] ~= nil and type(column[i]) ~= "boolean" then
+    local values = frame.distinct(column)
+    for _, value in ipairs(values) do
+        if type(value) ~= "boolean" then
             return false
         end
-        found = found or column[i] ~= nil
     end
-    return found
+    return #values > 0
 end
 
 -- A frame as C takes it. Names come out distinct even to a format that ignores case.
@@ -50,7 +43,7 @@ function export.table(f)
         while taken[name:lower()] do
             name = name .. "_"
         end
-        taken[name:lower()], t.nrows = true, column.n or #column
+        taken[name:lower()], t.nrows = true, frame.length(column)
         if frame.is_numeric(column) then
             t[j] = { name = name, numbers = column }
         elseif is_boolean(column) then
@@ -85,7 +78,7 @@ local function ids_of(net)
 end
 
 local function pattern_frame(X)
-    return frame.extend(frame.of(X, { "seg", "tp", "cell" }), X._marks)
+    return frame.extend(frame.of({ seg = X._seg, tp = X.tp, cell = X.cell }, { "seg", "tp", "cell" }), X._marks)
 end
 
 local function site_frame(X)
@@ -113,13 +106,13 @@ function FRAMES.Curve(curve)
 end
 
 function FRAMES.Test(test)
-    local names = { n = #test.r }
+    local names = {}
     for _, part in ipairs(test.parts) do
         for _ = 1, #part.r do
             names[#names + 1] = part.name
         end
     end
-    local f = frame.extend(frame.add(frame.new(), "summary", names),
+    local f = frame.extend(frame.add(frame.new(), "summary", frame.text(names, #names)),
         frame.of(test, { "r", "observed", "lower", "upper", "central" }))
     return frame.add(f, "p", core.array.range(test.p, test.p, #test.r))
 end

@@ -39,7 +39,7 @@ function exposure.at(option, X)
         if bad then
             report.fail("exposure must be known and 0 or more everywhere, but is %s on segment %s; fill it in with "
                 .. "net:with, or keep the segments that have it with net:where", format.number(values[bad]),
-                frame.value(X.seg, bad))
+                frame.value(X._seg, bad))
         end
     end
     return values
