@@ -97,9 +97,16 @@ $(BUILD)/bench/floors: $(BUILD)/obj/scripts/bench/floors.o $(LIBRARY_OBJECTS)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LUA_LIBS) $(LIBS) -o $@
 
+# The release that the speed of default calls is measured against.
+RELEASED := e9d4e59
+$(BUILD)/released/build/lincox:
+	mkdir -p $(BUILD)/released
+	git archive $(RELEASED) | tar -x -C $(BUILD)/released
+	$(MAKE) -C $(BUILD)/released BUILD=build
+
 # ONLY names sections of scripts/bench; NETWORK is a folder to use as well as the generated city;
 # REAL is the folder of real data that docs/risk.md describes.
-bench: all $(BUILD)/bench/floors
+bench: all $(BUILD)/bench/floors $(if $(filter defaults,$(or $(ONLY),defaults)),$(BUILD)/released/build/lincox)
 	NETWORK=$(NETWORK) REAL=$(REAL) $(BUILD)/lincox scripts/bench/all.lua $(ONLY)
 
 clean:

@@ -50,7 +50,7 @@ function lc.threads(n)
     return core.runtime.threads(n)
 end
 
----Silences progress bars, notes and warnings, as `--quiet` does.
+---Silences progress bars, word of calls that will take over a minute, notes and warnings, as `--quiet` does.
 ---```lua
 ---local was = lc.quiet()
 ---lc.quiet(true)

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { POLL_EVERY = 256 };
+enum { POLL_EVERY = 256, AT_ONCE = 256 };
 
 /* Left-looking elimination. A finished column waits in the list of the next row that it reaches. */
 typedef struct Elimination {
@@ -129,7 +129,12 @@ Status circuit_invert(Context *cx, const Circuit *c, double *diagonal, double *a
 double circuit_log_determinant(const Circuit *c)
 {
     long double sum = 0;
-    for (Index j = 0; j < c->n; j++)
-        sum += log(c->pivot[j]);
+    for (Index first = 0; first < c->n; first += AT_ONCE) {
+        double logs[AT_ONCE];
+        const size_t n = MIN(AT_ONCE, c->n - first);
+        memcpy(logs, c->pivot + first, n * sizeof *logs);
+        vector_log(logs, n);
+        sum += vector_sum(logs, n);
+    }
     return (double)sum;
 }

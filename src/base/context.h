@@ -25,7 +25,8 @@ typedef enum Status {
 typedef struct Context {
     int threads;           /* how many this call may use; at least 1 */
     atomic_int *interrupt; /* set from anywhere to stop the call; may be NULL */
-    /* Told the fraction done of a long job, and 1 when it ends in any way; may be NULL. */
+    /* Told the fraction done of a long job: 0 as it starts, and 1 when it ends in any way. It may
+     * be NULL. */
     void (*progress)(void *data, const char *label, double fraction);
     void *progress_data;
     char message[1024]; /* why the last call failed */

@@ -6,10 +6,11 @@
 
 #include <cblas.h>
 #include <lapacke.h>
+#include <string.h>
 
 /* BLAS runs on one thread, since its own threads would make rounding depend on their number.
  * The work is cut into fixed tiles instead, and the tiles are shared out. */
-enum { TILE = 256 };
+enum { TILE = 256, STRIP = 128 };
 
 typedef struct Panel {
     double *corner; /* the diagonal tile that was just factored */
@@ -53,6 +54,52 @@ Status dense_cholesky(Context *cx, double *a, Index n)
         TRY(parallel_run(cx, &(Job){.count = tiles, .shared = &panel, .run = update_tiles}));
     }
     return STATUS_OK;
+}
+
+/* Columns from j on meet only the rows from j on, so each strip of them is a problem of its own. */
+typedef struct Strips {
+    const double *triangle;
+    Index n;
+    double *out;
+} Strips;
+
+static Status invert_strip(Context *cx, void *shared, void *workspace, size_t strip)
+{
+    const Strips *s = shared;
+    const size_t first = strip * STRIP, corner = first * s->n + first;
+    const Index height = s->n - (Index)first, width = MIN(STRIP, height);
+    for (Index j = 0; j < width; j++) {
+        double *column = s->out + corner + (size_t)j * s->n;
+        memset(column, 0, height * sizeof *column);
+        column[j] = 1;
+    }
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, height, width, 1,
+                s->triangle + corner, s->n, s->out + corner, s->n);
+    return STATUS_OK;
+}
+
+static Status square_strip(Context *cx, void *shared, void *workspace, size_t strip)
+{
+    const Strips *s = shared;
+    const size_t first = strip * STRIP, corner = first * s->n + first;
+    const Index height = s->n - (Index)first, width = MIN(STRIP, height);
+    for (size_t at = corner; at < corner + (size_t)width * s->n; at += s->n)
+        memcpy(s->out + at, s->triangle + at, height * sizeof *s->out);
+    cblas_dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, height, width, 1,
+                s->triangle + corner, s->n, s->out + corner, s->n);
+    return STATUS_OK;
+}
+
+Status dense_invert_triangle(Context *cx, const double *l, Index n, double *inverse)
+{
+    return parallel_run(
+        cx, &(Job){NULL, batches_of(n, STRIP), &(Strips){l, n, inverse}, .run = invert_strip});
+}
+
+Status dense_square_triangle(Context *cx, const double *x, Index n, double *square)
+{
+    return parallel_run(
+        cx, &(Job){NULL, batches_of(n, STRIP), &(Strips){x, n, square}, .run = square_strip});
 }
 
 Status dense_eigen(Context *cx, double *a, Index n, double *values)

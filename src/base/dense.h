@@ -7,6 +7,14 @@
  * Interruptible and parallel, with the same bits at any thread count. */
 Status dense_cholesky(Context *cx, double *a, Index n);
 
+/* The next two are parallel too, and write nothing above the blocks on the diagonal. */
+
+/* The inverse of the lower triangular L. */
+Status dense_invert_triangle(Context *cx, const double *l, Index n, double *inverse);
+
+/* The lower triangle of X' X, for a lower triangular X from the function above. */
+Status dense_square_triangle(Context *cx, const double *x, Index n, double *square);
+
 /* Overwrites A with its eigenvectors, one to a column, by ascending eigenvalue. */
 Status dense_eigen(Context *cx, double *a, Index n, double *values);
 

@@ -12,8 +12,10 @@ static const double HOPELESS = 1e300; /* the simplex needs finite values */
 static const double SCAN_STEP = 1.4;
 static const double FIRST_SIMPLEX = 0.7, LATER_SIMPLEX = 0.05;
 static const double ROUGH_SIMPLEX = 5e-3, FINE_SIMPLEX = 1e-6; /* the sizes at which it stops */
-static const double LAST_STEP = 0.04; /* of quadratic models, over the first */
+static const double FIRST_DESCENT = 0.7; /* the longest first step down a gradient */
+static const double LAST_STEP = 0.04;    /* of quadratic models, over the first */
 static const double NEAR_BOUND = 1e-2, FAR_FROM_BOUND = 3;
+static const double PROBE = 0.1, PLAIN_RISE = 0.5; /* a step, and a loss of log likelihood */
 
 typedef struct Search {
     Context *cx;
@@ -126,16 +128,30 @@ static bool descend(Search *s, double first_size)
     return settled;
 }
 
+/* Whether a smooth function rises plainly on the way from the best place to a bound of variable k.
+ */
+static bool rises_towards(Search *s, int k, double bound)
+{
+    const Minimization *problem = s->problem;
+    if (!(problem->gradient || problem->first_step > 0) || fabs(bound - s->best->x[k]) < PROBE)
+        return false;
+    memcpy(s->trial, s->best->x, problem->n * sizeof *s->trial);
+    s->trial[k] += copysign(PROBE, bound - s->best->x[k]);
+    return evaluate(s, s->trial) > s->best->value + PLAIN_RISE;
+}
+
 /* An objective that levels off towards a bound would stop the simplex at an arbitrary value. */
 static void try_bounds(Search *s)
 {
     const double *best = s->best->x;
     for (int k = 0; k < s->problem->n; k++) {
         const Variable *variable = &s->problem->variables[k];
-        memcpy(s->trial, best, s->problem->n * sizeof *best);
-        s->trial[k] = best[k] > variable->start ? variable->high : variable->low;
-        if (s->problem->costly && fabs(s->trial[k] - best[k]) > FAR_FROM_BOUND)
+        const double bound = best[k] > variable->start ? variable->high : variable->low;
+        if (s->problem->costly &&
+            (fabs(bound - best[k]) > FAR_FROM_BOUND || rises_towards(s, k, bound)))
             continue;
+        memcpy(s->trial, best, s->problem->n * sizeof *best);
+        s->trial[k] = bound;
         double value = evaluate(s, s->trial);
         if (value <= s->best->value + 1e-9 * fabs(s->best->value))
             accept_trial(s, value);
@@ -226,6 +242,25 @@ static void search_by_gradient(Search *s)
     run_nlopt(s, NLOPT_LD_SLSQP, evaluate_with_gradient, s->steps);
 }
 
+/* The same from the best of a scan, in units that keep the first step short, since a costly
+ * function is most costly far from its minimum. */
+static void search_warily_by_gradient(Search *s)
+{
+    const Minimization *problem = s->problem;
+    scan(s);
+    if (s->best->value >= HOPELESS || evaluate(s, s->best->x) >= HOPELESS)
+        return;
+    double *slopes = s->steps;
+    s->status = problem->gradient(s->cx, problem->data, slopes);
+    for (int k = 0; k < problem->n; k++) {
+        s->units[k] = MIN(problem->variables[k].error, sqrt(FIRST_DESCENT / fabs(slopes[k])));
+        s->steps[k] = s->best->x[k];
+    }
+    if (s->status == STATUS_OK)
+        run_nlopt(s, NLOPT_LD_SLSQP, evaluate_with_gradient, s->steps);
+    try_bounds(s);
+}
+
 /* A bad place counts as a little worse than any other, since a huge value would wreck the model. */
 // NOLINTNEXTLINE(readability-non-const-parameter): NLopt fixes the signature
 static double evaluate_for_quadratics(unsigned n, const double *scaled, double *gradient,
@@ -263,7 +298,9 @@ Status minimize(Context *cx, const Minimization *problem, Minimum *out)
     TRY(arena_check(cx, &scratch));
     Search s = {cx, problem, out, work, work + n, work + 2 * n, work + 3 * n};
     *out = (Minimum){out->x, INFINITY, .settled = true};
-    if (problem->gradient && n > 0)
+    if (problem->gradient && problem->costly && n > 0)
+        search_warily_by_gradient(&s);
+    else if (problem->gradient && n > 0)
         search_by_gradient(&s);
     else if (problem->first_step > 0 && n > 0)
         search_by_quadratics(&s);

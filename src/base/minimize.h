@@ -43,9 +43,9 @@ typedef struct Minimum {
     bool settled;
 } Minimum;
 
-/* With a gradient, this is NLopt's quasi-Newton method SLSQP. Otherwise a scan picks the start, and
- * Powell's BOBYQA from NLopt, or GSL's simplex of Nelder and Mead, does the rest. The last
- * evaluation is at the minimum. */
+/* With a gradient, this is NLopt's quasi-Newton method SLSQP, after a scan if it is costly.
+ * Otherwise a scan picks the start, and Powell's BOBYQA from NLopt, or GSL's simplex of Nelder and
+ * Mead, does the rest. The last evaluation is at the minimum. */
 Status minimize(Context *cx, const Minimization *problem, Minimum *out);
 
 /* -1 or 1 if x has run to the variable's lower or upper bound, and otherwise 0. */

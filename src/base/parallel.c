@@ -64,6 +64,7 @@ Status parallel_run(Context *cx, const Job *job)
     const size_t wanted = MIN((size_t)MIN(cx->threads, MAX_THREADS), job->count);
     pthread_t helpers[MAX_THREADS];
     size_t started = 0;
+    context_report(cx, job->label, 0);
     while (started + 1 < wanted && pthread_create(&helpers[started], NULL, help, &run) == 0)
         started++;
     if (wanted > 0)

@@ -66,6 +66,17 @@ static LatentModel *model_check(lua_State *L)
     return handle_check(L, 1, "latent model");
 }
 
+static LatentModel *const *models_check(lua_State *L, Arena *arena)
+{
+    luaL_checktype(L, 1, LUA_TTABLE);
+    LatentModel **models = BIND_NEW(L, arena, LatentModel *, lua_rawlen(L, 1));
+    for (size_t k = 0; k < lua_rawlen(L, 1); k++, lua_pop(L, 1)) {
+        lua_rawgeti(L, 1, (lua_Integer)k + 1);
+        models[k] = handle_check(L, lua_gettop(L), "latent model");
+    }
+    return models;
+}
+
 static const double *by_row_check(lua_State *L, const LatentModel *model, int index)
 {
     const Array *values = array_check(L, index);
@@ -73,15 +84,55 @@ static const double *by_row_check(lua_State *L, const LatentModel *model, int in
     return values->at;
 }
 
-/* fit(model, search, typical_range, least_range, starts_near) -> fit */
+/* start_from(model, other, the other's row that is most like each of the model's) */
+static int start_from(lua_State *L)
+{
+    LatentModel *model = model_check(L);
+    const LatentModel *other = handle_check(L, 2, "latent model");
+    by_row_check(L, model, 3);
+    luaL_argcheck(L, other->is_solved, 2, "not solved");
+    latent_start_from(
+        model, other,
+        indices_check(L, bind_scratch(L), array_check(L, 3), 1, (Index)other->data.n));
+    return 0;
+}
+
+/* { search, typical_range, least_range, aim } */
+static MarginalSearch marginal_search_from(lua_State *L, int t)
+{
+    return (MarginalSearch){
+        search_from(L, spec_table(L, t, "search")),
+        {spec_number(L, t, "typical_range"), spec_number(L, t, "least_range")},
+        spec_choice(L, t, "aim", (const char *[]){"top", "rough", "refine", NULL})};
+}
+
+/* fit(model, marginal search) -> fit */
 static int fit(lua_State *L)
 {
-    SearchSpec spec = search_from(L, 2);
+    const MarginalSearch search = marginal_search_from(L, 2);
     Fit found;
-    Ranges ranges = {luaL_checknumber(L, 3), luaL_checknumber(L, 4)};
-    bind_check(L, marginal_fit(bind_context(L), model_check(L), &spec, ranges, lua_toboolean(L, 5),
-                               &found));
+    bind_check(L, marginal_fit(bind_context(L), model_check(L), &search, &found));
     fit_push(L, &found);
+    return 1;
+}
+
+/* fit_many(models, marginal search) -> for each its fit, or false */
+static int fit_many(lua_State *L)
+{
+    const MarginalSearch search = marginal_search_from(L, 2);
+    Arena *scratch = bind_scratch(L);
+    LatentModel *const *models = models_check(L, scratch);
+    const size_t n = lua_rawlen(L, 1);
+    Fit *fits = BIND_NEW(L, scratch, Fit, n);
+    bind_check(L, marginal_fit_many(bind_context(L), models, n, &search, fits));
+    lua_createtable(L, (int)n, 0);
+    for (size_t k = 0; k < n; k++) {
+        if (fits[k].objective < INFINITY)
+            fit_push(L, &fits[k]);
+        else
+            lua_pushboolean(L, false);
+        lua_rawseti(L, -2, (lua_Integer)k + 1);
+    }
     return 1;
 }
 
@@ -98,6 +149,41 @@ static int likelihood(lua_State *L)
     if (m > 0) {
         double *beta = set_array(L, "beta", m), *covariance = set_array(L, "covariance", m * m);
         latent_coefficients(model, beta, covariance);
+    }
+    return 1;
+}
+
+/* calibrate(model, process) */
+static int calibrate(lua_State *L)
+{
+    Covariance c = covariance_from(L, 2);
+    bind_check(L, latent_calibrate(bind_context(L), model_check(L), &c));
+    return 0;
+}
+
+/* neighbours(models, processes) -> { loglik, beta } for each process, after likelihood */
+static int neighbours(lua_State *L)
+{
+    luaL_checktype(L, 2, LUA_TTABLE);
+    Arena *scratch = bind_scratch(L);
+    LatentModel *const *models = models_check(L, scratch);
+    const size_t nmodels = lua_rawlen(L, 1), n = lua_rawlen(L, 2);
+    luaL_argcheck(L, nmodels > 0 && models[0]->is_solved && models[0]->data.basis, 1,
+                  "not solved, or without a trend");
+    Covariance *near = BIND_NEW(L, scratch, Covariance, n);
+    Neighbour *found = BIND_NEW(L, scratch, Neighbour, n);
+    for (size_t k = 0; k < n; k++, lua_pop(L, 1)) {
+        lua_rawgeti(L, 2, (lua_Integer)k + 1);
+        near[k] = covariance_from(L, lua_gettop(L));
+    }
+    bind_check(L, latent_neighbours(bind_context(L), models, nmodels, near, n, found));
+    lua_createtable(L, (int)n, 0);
+    for (size_t k = 0; k < n; k++) {
+        lua_newtable(L);
+        set_number(L, "loglik", found[k].loglik);
+        array_push_copy(L, found[k].beta, latent_nterms(models[0]));
+        lua_setfield(L, -2, "beta");
+        lua_rawseti(L, -2, (lua_Integer)k + 1);
     }
     return 1;
 }
@@ -121,6 +207,7 @@ static int condition(lua_State *L)
 {
     LatentModel *model = model_check(L);
     Covariance c = covariance_from(L, 2);
+    model->is_current = false;
     latent_sum_by_node(model, by_row_check(L, model, 3), model->node_weight);
     bind_check(L, field_set_prior(bind_context(L), &model->field, &c));
     bind_check(L, field_condition(bind_context(L), &model->field, model->node_weight));
@@ -140,11 +227,9 @@ static int solve(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_latent[] = {{"algebra", algebra},
-                                {"open", open_model},
-                                {"fit", fit},
-                                {"likelihood", likelihood},
-                                {"posterior", posterior},
-                                {"condition", condition},
-                                {"solve", solve},
-                                {NULL, NULL}};
+const luaL_Reg bind_latent[] = {{"algebra", algebra},       {"open", open_model},
+                                {"start_from", start_from}, {"fit", fit},
+                                {"fit_many", fit_many},     {"likelihood", likelihood},
+                                {"calibrate", calibrate},   {"neighbours", neighbours},
+                                {"posterior", posterior},   {"condition", condition},
+                                {"solve", solve},           {NULL, NULL}};

@@ -53,6 +53,7 @@ static void set_kinds(lua_State *L)
         lua_newtable(L);
         set_flag(L, "has_moments", true);
         set_flag(L, "has_h", kind->has_h);
+        set_number(L, "most_variance", kind->most_variance);
         set_flag(L, "has_variance", kind->most_variance > 0);
         set_flag(L, "is_cox", !kind->has_field || kind->residual);
         lua_setfield(L, -2, kind->name);

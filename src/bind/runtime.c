@@ -3,6 +3,7 @@
 #include "bind/bind.h"
 
 #include "base/bounds.h"
+#include "base/progress.h"
 
 #include <cblas.h>
 #include <dlfcn.h>
@@ -27,9 +28,7 @@ typedef struct Runtime {
     unsigned interrupts; /* how many of those were Ctrl-C */
     char home[PATH_MAX];
     ptrdiff_t owned, threshold;
-    const char *job;    /* the label of the bar */
-    double next_redraw; /* a bar appears only once its job has proved slow */
-    bool bar_shown;
+    Progress progress;
 } Runtime;
 
 static Runtime *runtime_of(lua_State *L)
@@ -55,6 +54,8 @@ static _Noreturn void raise_status(lua_State *L, Status status, const char *mess
 {
     Runtime *runtime = runtime_of(L);
     runtime->interrupts += status == STATUS_INTERRUPTED;
+    if (status == STATUS_INTERRUPTED) /* a loop in Lua does not get to report its end */
+        progress_abandon(&runtime->progress);
     luaL_checkstack(L, 3, NULL);
     lua_getfield(L, LUA_REGISTRYINDEX, WORDING);
     lua_pushstring(L, message);
@@ -176,32 +177,17 @@ const void *bind_plugin(lua_State *L, const char *name, const char *purpose, con
     return functions;
 }
 
-static void draw_progress(void *data, const char *label, double fraction)
+static void tell_progress(void *data, const char *label, double fraction)
 {
-    static const char FULL[] = "##############################";
-    const int width = sizeof FULL - 1;
-    Runtime *runtime = data;
-    double now = omp_get_wtime();
-    if (fraction >= 1) {
-        if (runtime->bar_shown)
-            fputs("\r\033[K", stderr);
-        runtime->bar_shown = false;
-        runtime->job = NULL;
-    } else if (!runtime->job) {
-        runtime->job = label;
-        runtime->next_redraw = now + 0.4;
-    } else if (now >= runtime->next_redraw) {
-        fprintf(stderr, "\r%s [%-*.*s] %3.0f%%\033[K", label, width, (int)(fraction * width), FULL,
-                100 * fraction);
-        runtime->bar_shown = true;
-        runtime->next_redraw = now + 0.1;
-    }
+    progress_report(&((Runtime *)data)->progress, label, fraction, omp_get_wtime());
 }
 
 /* show_progress(on) */
 static int show_progress(lua_State *L)
 {
-    bind_context(L)->progress = lua_toboolean(L, 1) && isatty(STDERR_FILENO) ? draw_progress : NULL;
+    Runtime *runtime = runtime_of(L);
+    runtime->progress = (Progress){stderr, isatty(STDERR_FILENO)};
+    runtime->context.progress = lua_toboolean(L, 1) ? tell_progress : NULL;
     return 0;
 }
 

@@ -4,6 +4,21 @@
 #include "estimate/search.h"
 #include "latent/model.h"
 
-/* If the search `starts_near` the top, the model is calibrated there. */
-Status marginal_fit(Context *cx, LatentModel *model, const SearchSpec *spec, Ranges ranges,
-                    bool starts_near, Fit *out);
+typedef enum MarginalAim {
+    AIM_TOP,    /* from anywhere, by the simplex */
+    AIM_ROUGH,  /* from anywhere to within a standard error, by the variational bound's gradient */
+    AIM_REFINE, /* from near the top, where the model is calibrated, by quadratic models */
+} MarginalAim;
+
+typedef struct MarginalSearch {
+    SearchSpec spec;
+    Ranges ranges;
+    MarginalAim aim;
+} MarginalSearch;
+
+/* Leaves the model solved at the fit, or very near it if that is rough. */
+Status marginal_fit(Context *cx, LatentModel *model, const MarginalSearch *search, Fit *out);
+
+/* The same for n models at once. Where one cannot be fitted, its objective is INFINITY. */
+Status marginal_fit_many(Context *cx, LatentModel *const *models, size_t n,
+                         const MarginalSearch *search, Fit *out);

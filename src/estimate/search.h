@@ -11,6 +11,11 @@ typedef struct Objective {
     bool costly;        /* scan coarsely, and stop at two digits */
     double least_range; /* if positive, in place of a thousandth of the length */
     double first_step;  /* as in base/minimize.h */
+    /* Optional. How the value last evaluated changes, to first order, on the way to each of n
+     * models close by. Then the search follows the gradient, with this `error` for every variable.
+     */
+    Status (*changes)(Context *cx, void *data, const Model *moved, int n, double *changes);
+    double error, small_gain;
 } Objective;
 
 typedef struct Fit {

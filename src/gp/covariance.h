@@ -13,6 +13,15 @@ typedef struct Covariance {
     bool stationary; /* a field that is not isotropic is scaled to have the variance sigma2 */
 } Covariance;
 
+static inline bool covariance_equals(const Covariance *a, const Covariance *b)
+{
+    bool equal = a->family == b->family && a->metric == b->metric && a->sigma2 == b->sigma2 &&
+                 a->stationary == b->stationary;
+    for (int k = 0; equal && k < a->family->nparameters; k++)
+        equal = a->p[k] == b->p[k];
+    return equal;
+}
+
 /* Replaces each distance, which may be infinite, by r(t). */
 static inline void covariance_correlate(const Covariance *c, double *t, size_t n)
 {

@@ -6,7 +6,6 @@
 #include "base/dense.h"
 
 #include <cblas.h>
-#include <lapacke.h>
 #include <string.h>
 
 static const double LEAST_WEIGHT = 1e-9; /* the variances divide by it */
@@ -16,6 +15,8 @@ typedef struct Dense {
     Places sites;
     double *covariance, *factor;
     double *root_weight, *work;
+    double *inverse; /* of the factor, if it `is_inverted` */
+    bool is_inverted;
 } Dense;
 
 static Status set_prior(Context *cx, LatentField *field, const Covariance *c)
@@ -27,8 +28,9 @@ static Status set_prior(Context *cx, LatentField *field, const Covariance *c)
 
 static Status condition(Context *cx, LatentField *field, const double *weight)
 {
-    const Dense *d = field->state;
+    Dense *d = field->state;
     const size_t n = field->n;
+    d->is_inverted = false;
     for (size_t i = 0; i < n; i++)
         d->root_weight[i] = sqrt(MAX(weight[i], LEAST_WEIGHT));
     for (size_t j = 0; j < n; j++)
@@ -57,53 +59,48 @@ static void solve(LatentField *field, double *x)
     cblas_dsymv(CblasColMajor, CblasLower, n, 1, d->covariance, n, d->work, 1, 0, x, 1);
 }
 
+static Status invert_factor(Context *cx, const LatentField *field)
+{
+    Dense *d = field->state;
+    if (!d->is_inverted)
+        TRY(dense_invert_triangle(cx, d->factor, field->n, d->inverse));
+    d->is_inverted = true;
+    return STATUS_OK;
+}
+
 /* (Q + W)^-1 = W^(-1/2) (I - B^-1) W^(-1/2) */
 static Status variance(Context *cx, LatentField *field, double *out)
 {
-    SCOPED_ARENA(scratch);
     const Dense *d = field->state;
     const size_t n = field->n;
-    double *inverse = NEW(&scratch, double, n *n);
-    TRY(arena_check(cx, &scratch));
-    for (size_t j = 0; j < n; j++)
-        memcpy(inverse + j * n + j, d->factor + j * n + j, (n - j) * sizeof *inverse);
-    if (LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', field->n, inverse, field->n) != 0)
-        return FAIL(cx, STATUS_INDEFINITE, "the posterior precision is singular");
+    TRY(invert_factor(cx, field));
     for (size_t j = 0; j < n; j++) {
-        const double *column = inverse + j * n + j;
+        const double *column = d->inverse + j * n + j;
         out[j] =
             MAX(1 - vector_dot(column, column, n - j), 0) / (d->root_weight[j] * d->root_weight[j]);
     }
-    return context_poll(cx);
-}
-
-/* The lower triangle of (Q + W)^-1. */
-static Status posterior_covariance(Context *cx, const LatentField *field, double *out)
-{
-    const Dense *d = field->state;
-    const size_t n = field->n;
-    for (size_t j = 0; j < n; j++)
-        memcpy(out + j * n + j, d->factor + j * n + j, (n - j) * sizeof *out);
-    if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', field->n, out, field->n) != 0)
-        return FAIL(cx, STATUS_INDEFINITE, "the posterior precision is singular");
-    for (size_t j = 0; j < n; j++)
-        for (size_t i = j; i < n; i++)
-            out[j * n + i] = ((i == j) - out[j * n + i]) / (d->root_weight[i] * d->root_weight[j]);
-    return context_poll(cx);
+    return STATUS_OK;
 }
 
 static Status sum_of_cubes(Context *cx, LatentField *field, const double *weight, double *sum)
 {
     SCOPED_ARENA(scratch);
+    const Dense *d = field->state;
     const size_t n = field->n;
-    double *c = NEW(&scratch, double, n *n);
+    double *b_inverse = NEW(&scratch, double, n *n), *scaled = d->work;
     TRY(arena_check(cx, &scratch));
-    TRY(posterior_covariance(cx, field, c));
+    TRY(invert_factor(cx, field));
+    TRY(dense_square_triangle(cx, d->inverse, field->n, b_inverse));
+    for (size_t i = 0; i < n; i++)
+        scaled[i] = weight[i] / pow(d->root_weight[i], 3);
     *sum = 0;
-    for (size_t j = 0; j < n; j++)
-        for (size_t i = j; i < n; i++)
-            *sum += (i == j ? 1 : 2) * weight[i] * weight[j] * c[j * n + i] * c[j * n + i] *
-                    c[j * n + i];
+    for (size_t j = 0; j < n; j++) {
+        double *column = b_inverse + j * n + j;
+        const double own = pow(1 - column[0], 3) * scaled[j];
+        for (size_t i = 1; i < n - j; i++)
+            column[i] *= column[i] * column[i];
+        *sum += scaled[j] * (own - 2 * vector_dot(column + 1, scaled + j + 1, n - j - 1));
+    }
     return STATUS_OK;
 }
 
@@ -111,11 +108,10 @@ static Status sum_of_cubes(Context *cx, LatentField *field, const double *weight
  * the formula above loses nothing where W is small. Solves need field_condition again. */
 static Status ready_to_colour(Context *cx, LatentField *field)
 {
-    SCOPED_ARENA(scratch);
-    const Dense *d = field->state;
+    Dense *d = field->state;
     const size_t n = field->n;
-    double *v = NEW(&scratch, double, n *n);
-    TRY(arena_check(cx, &scratch));
+    double *v = d->inverse;
+    d->is_inverted = false;
     for (size_t j = 0; j < n; j++)
         for (size_t i = 0; i < n; i++)
             v[j * n + i] = d->root_weight[i] * d->covariance[MIN(i, j) * n + MAX(i, j)];
@@ -166,6 +162,7 @@ Status field_dense(Context *cx, Arena *arena, Network *net, Places sites, Latent
                  NEW(arena, double, n *n),
                  NEW(arena, double, n *n),
                  NEW(arena, double, n),
-                 NEW(arena, double, n)};
+                 NEW(arena, double, n),
+                 NEW(arena, double, n *n)};
     return arena_check(cx, arena);
 }

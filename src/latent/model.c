@@ -9,7 +9,7 @@ void latent_restart(LatentModel *model)
     const Observations *data = &model->data;
     vector_fill(model->mode.y, model->field.n, 0);
     vector_fill(model->spread, data->n, 0);
-    model->is_solved = false;
+    model->is_solved = model->is_current = false;
     vector_fill(model->beta, MAX_TERMS, 0);
     model->beta[0] =
         log(MAX(vector_sum(data->count, data->n), 1) / vector_sum(data->exposure, data->n));
@@ -29,9 +29,25 @@ Status latent_open(Context *cx, Arena *arena, LatentModel *model)
         *by_node[k] = NEW(arena, double, nnodes);
     model->response = NEW(arena, double, nterms *nnodes);
     model->covariance = NEW(arena, double, nterms *nterms);
+    model->threads = cx->threads;
     TRY(arena_check(cx, arena));
     latent_restart(model);
     return STATUS_OK;
+}
+
+/* With no prior yet, the field is all of eta that beta and the offset leave. */
+void latent_start_from(LatentModel *model, const LatentModel *other, const Index *row)
+{
+    const Observations *data = &model->data;
+    vector_fill(model->field.prior_variance, model->field.n, 0);
+    latent_set_fixed(model);
+    for (size_t i = 0; i < data->n; i++) {
+        model->mode.y[data->node[i]] = other->eta[row[i]] - model->fixed[i];
+        model->spread[i] = other->spread[row[i]];
+    }
+    vector_fill(model->mode.qy, model->field.n, 0);
+    latent_log_joint(model, model->mode, model->spread, model->weight);
+    model->is_solved = true;
 }
 
 /* Moves m so that each eta stays as it was, however the prior's variances change. */
@@ -50,13 +66,21 @@ static Status set_prior(Context *cx, LatentModel *model, const Covariance *c)
 Status latent_likelihood(Context *cx, LatentModel *model, const Covariance *c, double *loglik)
 {
     model->threads = cx->threads;
+    const bool has_same_shapes = !model->data.shape; /* the caller may have moved those */
+    if (model->is_current && has_same_shapes && covariance_equals(c, &model->covariance_solved)) {
+        *loglik = model->loglik;
+        return STATUS_OK;
+    }
+    model->is_current = false;
     TRY(set_prior(cx, model, c));
     Status status = model->approximation->likelihood(cx, model, c, loglik);
     if (model->is_solved && latent_broke_down(status)) { /* the last solution was too far off */
         latent_restart(model);
         status = model->approximation->likelihood(cx, model, c, loglik);
     }
-    model->is_solved = status == STATUS_OK;
+    model->is_solved = model->is_current = status == STATUS_OK;
+    model->covariance_solved = *c;
+    model->loglik = model->is_solved ? *loglik : NAN;
     return status;
 }
 
@@ -66,6 +90,7 @@ Status latent_calibrate(Context *cx, LatentModel *model, const Covariance *c)
         return STATUS_OK;
     double loglik;
     TRY(latent_likelihood(cx, model, c, &loglik));
+    model->is_current = false;
     return model->approximation->calibrate(cx, model);
 }
 
@@ -74,8 +99,10 @@ void latent_coefficients(const LatentModel *model, double *beta, double *covaria
     const size_t nterms = latent_nterms(model);
     for (size_t k = 0; k < nterms; k++)
         beta[k] = model->beta[k] + model->beta_correction[k];
-    memcpy(covariance, model->covariance, nterms * nterms * sizeof *covariance);
     basis_to_terms(model->data.basis, (int)nterms, beta);
+    if (!covariance)
+        return;
+    memcpy(covariance, model->covariance, nterms * nterms * sizeof *covariance);
     basis_covariance_to_terms(model->data.basis, covariance);
 }
 

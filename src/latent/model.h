@@ -75,6 +75,10 @@ struct LatentModel {
     double beta[MAX_TERMS]; /* in the design's basis */
     FieldValue mode;        /* m */
     bool is_solved;
+    /* If it `is_current`, all below is as latent_likelihood left it, with these. */
+    bool is_current;
+    Covariance covariance_solved;
+    double loglik;
     /* If corrected: the skew term and the slope of its logarithm in beta, when last calibrated, and
      * what its pull adds to beta. */
     double calibrated_skew, skew_slope[MAX_TERMS], beta_correction[MAX_TERMS];
@@ -107,8 +111,25 @@ Status latent_open(Context *cx, Arena *arena, LatentModel *model);
 /* Forgets the last solution. */
 void latent_restart(LatentModel *model);
 
+/* Starts from the solution of another model, in which row row[i] is most like row i of this one. */
+void latent_start_from(LatentModel *model, const LatentModel *other, const Index *row);
+
 /* log L with this covariance. */
 Status latent_likelihood(Context *cx, LatentModel *model, const Covariance *c, double *loglik);
+
+/* After that: how the variational bound changes, to first order, on the way to each of n
+ * covariances close by. */
+Status latent_bound_changes(Context *cx, LatentModel *model, const Covariance *moved, int n,
+                            double *changes);
+
+typedef struct Neighbour {
+    double loglik, beta[MAX_TERMS];
+} Neighbour;
+
+/* After latent_likelihood with the first of the models: the same at n covariances near that one.
+ * The others are of the same data and field, and let as many threads work. */
+Status latent_neighbours(Context *cx, LatentModel *const *models, size_t nmodels,
+                         const Covariance *near, size_t n, Neighbour *out);
 
 /* Readies the approximation for covariances near this one. */
 Status latent_calibrate(Context *cx, LatentModel *model, const Covariance *c);
@@ -120,7 +141,7 @@ Status latent_calibrate(Context *cx, LatentModel *model, const Covariance *c);
 Status latent_posterior(Context *cx, LatentModel *model, double tolerance, double *mean,
                         double *variance, double *shifts);
 
-/* After either: beta and its covariance, for the design's terms. */
+/* After either: beta and, unless that is NULL, its covariance, for the design's terms. */
 void latent_coefficients(const LatentModel *model, double *beta, double *covariance);
 
 static inline bool latent_broke_down(Status status)

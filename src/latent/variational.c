@@ -226,6 +226,7 @@ Status latent_solve_given_beta(Context *cx, LatentModel *model)
 Status latent_posterior(Context *cx, LatentModel *model, double tolerance, double *mean,
                         double *variance, double *shifts)
 {
+    model->is_current = false;
     TRY(solve(cx, &(Round){model, tolerance, shifts, !model->beta_prior, variance}));
     memcpy(mean, model->eta, model->data.n * sizeof *mean);
     return STATUS_OK;

@@ -4,11 +4,13 @@
 #include "base/circuit.h"
 #include "base/dense.h"
 #include "base/parallel.h"
+#include "base/progress.h"
 #include "base/sort.h"
 
 #include <Random123/philox.h>
 #include <gsl/gsl_cdf.h>
 #include <lapacke.h>
+#include <stdlib.h>
 #include <string.h>
 
 static void vector_functions_match_libm(void **state)
@@ -165,10 +167,46 @@ static void an_arena_refuses_an_overflowing_size(void **state)
     assert_int_equal(arena_check(&(Context){0}, &arena), STATUS_NO_MEMORY);
 }
 
+/* What is said of a job of so many seconds, with quick ones inside it, and when the first word
+ * comes. */
+static char *told_of(double seconds, double *when)
+{
+    char *text;
+    size_t length;
+    Progress progress = {open_memstream(&text, &length)};
+    *when = INFINITY;
+    for (int step = 0; step <= 1000; step++) {
+        const double now = 5000 + seconds * step / 1000;
+        progress_report(&progress, "testing refits", step / 1000.0, now);
+        for (int inner = 0; inner <= 2; inner++)
+            progress_report(&progress, "simulating", inner / 2.0, now);
+        fflush(progress.out);
+        if (length > 0)
+            *when = MIN(*when, now - 5000);
+    }
+    fclose(progress.out);
+    return text;
+}
+
+static void a_job_of_over_a_minute_says_so_once_and_early(void **state)
+{
+    double when;
+    char *text = told_of(55, &when);
+    assert_string_equal(text, "");
+    free(text);
+    text = told_of(600, &when);
+    assert_string_equal(text,
+                        "lincox: note: this will take about 10 minutes (testing refits); Ctrl-C "
+                        "stops it. Quicker: a smaller nsim, since the time goes with its square\n");
+    assert_true(when < 3);
+    free(text);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(vector_functions_match_libm),
+        cmocka_unit_test(a_job_of_over_a_minute_says_so_once_and_early),
         cmocka_unit_test(uniforms_are_philox),
         cmocka_unit_test(normals_are_normal),
         cmocka_unit_test(sorting_is_stable_and_searching_counts),

@@ -139,13 +139,14 @@ static Status entrywise_precision(Context *context, const double *p, double sigm
 }
 
 /* With `split`, each count stands as two rows that share its node and its exposure. */
-static double likelihood_of(const Family *family, const Approximation *approximation, int split)
+static LatentModel *open_model(Arena *arena, const Family *family,
+                               const Approximation *approximation, int split)
 {
-    SCOPED_ARENA(arena);
     static Link links[3 * N];
     const size_t n = (size_t)N * split;
-    double count[2 * N], exposure[2 * N], terms[4 * N], loglik;
-    Index node[2 * N];
+    double *count = NEW(arena, double, n), *exposure = NEW(arena, double, n);
+    double *terms = NEW(arena, double, 2 * n);
+    Index *node = NEW(arena, Index, n);
     for (size_t i = 0; i < n; i++) {
         node[i] = (Index)(i % N);
         count[i] = i < N ? node[i] * node[i] % 7 : 0;
@@ -153,21 +154,67 @@ static double likelihood_of(const Family *family, const Approximation *approxima
         terms[i] = 1;
         terms[n + i] = node[i] % SIDE;
     }
-    Basis basis;
-    assert_ok(basis_build(&cx, &arena, (Design){n, exposure, terms, 2}, &basis));
-    LatentModel model = {.data = {.n = n,
-                                  .likelihood = likelihood_named("poisson"),
-                                  .count = count,
-                                  .exposure = exposure,
-                                  .basis = &basis,
-                                  .node = node},
-                         .approximation = approximation,
-                         .tolerance = NEGLIGIBLE_GAIN};
-    assert_ok(field_on_graph(&cx, &arena, family, N, links, lattice_links(links), &model.field));
-    assert_ok(latent_open(&cx, &arena, &model));
-    Covariance c = {family, .sigma2 = 1.3, .p = {0.4}};
-    assert_ok(latent_likelihood(&cx, &model, &c, &loglik));
+    Basis *basis = NEW(arena, Basis, 1);
+    assert_ok(basis_build(&cx, arena, (Design){n, exposure, terms, 2}, basis));
+    LatentModel *model = NEW(arena, LatentModel, 1);
+    *model = (LatentModel){.data = {.n = n,
+                                    .likelihood = likelihood_named("poisson"),
+                                    .count = count,
+                                    .exposure = exposure,
+                                    .basis = basis,
+                                    .node = node},
+                           .approximation = approximation,
+                           .tolerance = NEGLIGIBLE_GAIN};
+    assert_ok(field_on_graph(&cx, arena, family, N, links, lattice_links(links), &model->field));
+    assert_ok(latent_open(&cx, arena, model));
+    return model;
+}
+
+static double likelihood_at(LatentModel *model, Covariance c)
+{
+    double loglik;
+    assert_ok(latent_likelihood(&cx, model, &c, &loglik));
     return loglik;
+}
+
+static double likelihood_of(const Family *family, const Approximation *approximation, int split)
+{
+    SCOPED_ARENA(arena);
+    return likelihood_at(open_model(&arena, family, approximation, split),
+                         (Covariance){family, .sigma2 = 1.3, .p = {0.4}});
+}
+
+static void the_gradient_is_that_of_the_solved_bound(void **state)
+{
+    const Family *rough = family_named("whittle_matern");
+    for (int k = 0; k < 4; k++) {
+        SCOPED_ARENA(arena);
+        const Covariance c = {k < 2 ? rough : rough->smoother, .sigma2 = 1.3, .p = {0.4},
+                              .stationary = k % 2};
+        LatentModel *model = open_model(&arena, c.family, &APPROXIMATION_VARIATIONAL, 1);
+        model->mean_one = true;
+        model->tolerance = 1e-12;
+        Covariance moved[2] = {c, c};
+        moved[0].sigma2 += 1e-5;
+        moved[1].p[0] += 1e-5;
+        double changes[2], before = likelihood_at(model, c);
+        assert_ok(latent_bound_changes(&cx, model, moved, 2, changes));
+        for (int j = 0; j < 2; j++)
+            assert_close(changes[j] / (likelihood_at(model, moved[j]) - before), 1, 1e-3);
+    }
+}
+
+static void a_model_starts_with_the_weights_of_another(void **state)
+{
+    SCOPED_ARENA(arena);
+    const Covariance c = {family_named("whittle_matern"), .sigma2 = 1.3, .p = {0.4}};
+    LatentModel *coarse = open_model(&arena, c.family, &APPROXIMATION_VARIATIONAL, 1);
+    LatentModel *fine = open_model(&arena, c.family, &APPROXIMATION_VARIATIONAL, 2);
+    const double expected = likelihood_at(coarse, c);
+    latent_start_from(fine, coarse, fine->data.node);
+    for (size_t i = 0; i < fine->data.n; i++)
+        assert_close(2 * fine->weight[i] / coarse->weight[i % N], 1, 1e-2);
+    assert_close(likelihood_at(fine, c), expected, 1e-5);
 }
 
 static void a_likelihood_depends_on_neither_form_nor_rows(void **state)
@@ -218,6 +265,8 @@ int main(void)
         cmocka_unit_test(supernodal_factor_matches_dense_algebra),
         cmocka_unit_test(the_sum_of_cubes_is_that_over_all_pairs),
         cmocka_unit_test(a_likelihood_depends_on_neither_form_nor_rows),
+        cmocka_unit_test(the_gradient_is_that_of_the_solved_bound),
+        cmocka_unit_test(a_model_starts_with_the_weights_of_another),
         cmocka_unit_test(the_search_heeds_bounds_and_priors),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -17,6 +17,7 @@ local function reference(fit, net, options, plain_test)
     local _ <close> = report.hushed()
     local sampler = fit.model:_sampler(net, api.merge(options, { many = true, seed = seeds.take() }))
     local model_of, results, cause = fit:_refitted(sampler, options.nsim), {}, "the search did not settle"
+    core.runtime.progress("testing refits", 0)
     for i = 1, options.nsim do
         local own = api.merge(options, { seed = seeds.take() })
         local status, result = report.attempt(function()

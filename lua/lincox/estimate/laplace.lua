@@ -1,6 +1,7 @@
 -- Likelihood fits of the LGCP, by Laplace's approximation.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local curvature = require "lincox.estimate.curvature"
 local doubts = require "lincox.estimate.doubts"
 local fit = require "lincox.estimate.fit"
 local latent = require "lincox.model.latent"
@@ -27,12 +28,13 @@ local estimate = api.functions("estimate")
 ---  in `{ alpha = 2, stationary = true }`.
 ---@field start? table Start values, by name. None is needed.
 
-local function errors_of(state, problem, top)
-    local names = marginal.interior(state.model.gp, state._search.free)
+local function errors_of(state, pass)
+    local names = curvature.interior(state.model.gp, state._search.free)
     if not (state.converged and names[1]) then
         return nil
     end
-    local errors = marginal.errors(problem, state.model.gp, names, top)
+    local process = state.model.gp
+    local errors = marginal.errors(process, pass.curvature or curvature.at({ pass.problem }, process, names))
     if not errors then
         table.insert(state.warnings, "the likelihood is flat, so the covariance is not identified")
     end
@@ -57,7 +59,7 @@ function estimate.laplace(X, options)
     local process = state.model.gp
     local top = core.latent.likelihood(problem, process)
     state.posterior = posterior.of_problem(problem, process, X, sites, found.design.recipe.exposure)
-    local errors = errors_of(state, problem, top) or { se = {}, added = 0 }
+    local errors = errors_of(state, found) or { se = {}, added = 0 }
 
     local fitted, loglik = { design = found.design, beta = top.beta }, top.loglik + found.log_exposure
     state.parameters.rho = nil

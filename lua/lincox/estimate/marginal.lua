@@ -1,15 +1,15 @@
--- The marginal likelihood of an LGCP's covariance: its maximum, and its curvature there.
+-- The marginal likelihood of an LGCP's covariance: the search for its maximum, and the errors there.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local curvature = require "lincox.estimate.curvature"
 local families = require "lincox.gp.families"
 local grid = require "lincox.network.grid"
 local latent = require "lincox.model.latent"
-local processes = require "lincox.gp.process"
 local rows = require "lincox.rows"
 
 local marginal = {}
 
-local STEP = 0.1 -- in the logarithm of a parameter, or in a real one itself
+local STEP = curvature.STEP
 local LEVEL_Z = 1.959964 -- of 95% intervals
 local INTERVAL = { "parameter", "estimate", "lower", "upper" }
 
@@ -24,57 +24,15 @@ function marginal.starting_at(spec, process)
     return api.merge(spec, { start = api.pick(process, spec.free), model = { kind = "lgcp", gp = process } })
 end
 
--- C's result for a problem of model/latent.lua, whose correlation range is about `range`.
-function marginal.maximize(problem, spec, sites, range)
-    return core.latent.fit(problem, spec, marginal.ranges(sites, range))
+-- What core.latent.fit takes, for a correlation range of about `range`. The aim is "top" or "rough".
+function marginal.search(spec, sites, range, aim)
+    local typical, least = marginal.ranges(sites, range)
+    return { search = spec, typical_range = typical, least_range = least, aim = aim }
 end
 
 -- The same, from a process that is near the top.
-function marginal.refine(problem, spec, sites, process)
-    local typical, least = marginal.ranges(sites, latent.range_of(process))
-    return core.latent.fit(problem, marginal.starting_at(spec, process), typical, least, true)
-end
-
--- Those of the names whose parameters can move both ways.
-function marginal.interior(process, names)
-    local inside = {}
-    for _, name in ipairs(names) do
-        if process[name] * math.exp(STEP) <= (families.parameter(process, name).most or math.huge) then
-            table.insert(inside, name)
-        end
-    end
-    return inside
-end
-
--- The process after a step in each of the named parameters.
-local function moved(process, step, ...)
-    local values = api.merge(process)
-    for _, name in ipairs { ... } do
-        if families.parameter(process, name).is_positive then
-            values[name] = values[name] * math.exp(step)
-        else
-            values[name] = values[name] + step
-        end
-    end
-    return processes.new(families.named[process.family], values)
-end
-
--- The inverse of the likelihood's curvature in the named parameters, or their logarithms; nil if the top is not round.
--- Also gives the slopes of the coefficients in each.
-local function covariance_at(problem, process, names, top)
-    local function at(...) return core.latent.likelihood(problem, moved(process, ...)) end
-    local m, curvature, slopes, drops = #names, {}, {}, {}
-    for i, name in ipairs(names) do
-        local up, down = at(STEP, name), at(-STEP, name)
-        drops[i], slopes[i] = 2 * top.loglik - up.loglik - down.loglik, (up.beta - down.beta) / (2 * STEP)
-        curvature[(i - 1) * m + i] = drops[i] / STEP ^ 2
-        for j = 1, i - 1 do
-            local both = 2 * top.loglik - at(STEP, name, names[j]).loglik - at(-STEP, name, names[j]).loglik
-            curvature[(i - 1) * m + j] = (both - drops[i] - drops[j]) / (2 * STEP ^ 2)
-            curvature[(j - 1) * m + i] = curvature[(i - 1) * m + j]
-        end
-    end
-    return core.array.inverse(core.array.from(curvature), m), slopes
+function marginal.refinement(spec, sites, process)
+    return marginal.search(marginal.starting_at(spec, process), sites, latent.range_of(process), "refine")
 end
 
 local function interval(name, estimate, error, is_positive)
@@ -101,17 +59,18 @@ end
 local function range_interval(process, names, covariance)
     local slopes = {}
     for i, name in ipairs(names) do
-        slopes[i] = math.log(latent.range_of(moved(process, STEP, name)) / latent.range_of(moved(process, -STEP, name)))
+        local up, down = curvature.moved(process, { [name] = STEP }), curvature.moved(process, { [name] = -STEP })
+        slopes[i] = math.log(latent.range_of(up) / latent.range_of(down))
     end
     slopes = core.array.from(slopes) / (2 * STEP)
     local variance = (core.array.product(slopes, covariance, #names) * slopes):sum()
     return interval("range", latent.range_of(process), math.sqrt(variance), true)
 end
 
--- The `se` and the `intervals` of the named parameters, and what is `added` by them to the covariance of the
--- coefficients. Nil where the top is not round.
-function marginal.errors(problem, process, names, top)
-    local covariance, slopes = covariance_at(problem, process, names, top)
+-- From the curvature at the top: the `se` and the `intervals` of its parameters, and what is `added` by them to the
+-- covariance of the coefficients. Nil where the top is not round.
+function marginal.errors(process, found)
+    local names, covariance, slopes = found.names, found.covariance, found.beta_slopes
     if not covariance then
         return nil
     end

@@ -1,10 +1,13 @@
 -- The search for an LGCP's covariance, on grids that follow its range as that becomes known.
 --
 -- A pass has the open `problem`, its `design`, the `values` found, the `log_exposure` of the events, and the `state`
--- of a fit so far.
+-- of a fit so far. It has the `curvature` at the top if that was found on the way, and `another()` opens a copy of the
+-- problem.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local curvature = require "lincox.estimate.curvature"
 local design = require "lincox.trend.design"
+local families = require "lincox.gp.families"
 local format = require "lincox.internal.format"
 local latent = require "lincox.model.latent"
 local marginal = require "lincox.estimate.marginal"
@@ -16,6 +19,7 @@ local ties = require "lincox.network.ties"
 local passes = {}
 
 local MOST_REFINEMENTS = 4
+local MOST_PROBLEMS = 6 -- as many as the differences in two parameters can use
 local MUCH_FINER = 1.5 -- the ratio of sites for which a grid is replaced
 local MUCH_GREATER = 1.3 -- and that of variances for which the likelihood is calibrated again
 local NO_FIELD = 1e-3 -- a variance whose range means nothing
@@ -51,8 +55,8 @@ local function open(X, spec, sites, options)
     if at_events.empty[1] then
         report.fail("no event has %s, so there is no finite estimate; merge levels", format.list(at_events.empty, "or"))
     end
-    return { design = d, log_exposure = at_events.log_exposure,
-        problem = latent.open(at_events.arms, d.sites, spec.model.gp, design.spec(d), options) }
+    local function another() return latent.open(at_events.arms, d.sites, spec.model.gp, design.spec(d), options) end
+    return { design = d, log_exposure = at_events.log_exposure, problem = another(), another = another }
 end
 
 local function conclude(pass, spec, result)
@@ -60,18 +64,27 @@ local function conclude(pass, spec, result)
     return pass
 end
 
-local function rough_pass(X, spec, range, options)
+local function rough_pass(X, spec, range, aim, options)
     local pass = open(X, spec, latent.sites(X.network, spec.model.gp, range, latent.ROUGH, options), options)
     local nsites = #pass.design.sites
     if latent.algebra(X.network, spec.model.gp, options) == "dense" and nsites > latent.DENSE_SITES then
         report.note("%s take a while with dense matrices; covariance = \"whittle_matern\" is far faster",
             format.count(nsites, "site"))
     end
-    return conclude(pass, spec, marginal.maximize(pass.problem, spec, pass.design.sites, range))
+    return conclude(pass, spec, core.latent.fit(pass.problem, marginal.search(spec, pass.design.sites, range, aim)))
 end
 
 local function release(pass)
     local _ <close> = pass.problem
+end
+
+-- A new pass starts from the solution of the last.
+local function succeed(last, pass)
+    local coarse = last.design.sites
+    local rows = core.grid.values_at(coarse._grid, core.array.range(1, #coarse, #coarse), pass.design.sites._places)
+    core.latent.start_from(pass.problem, last.problem, rows)
+    release(last)
+    return pass
 end
 
 -- The variational and the classical fit: a second rough pass, if the pilot's range was too long.
@@ -80,9 +93,48 @@ local function repeat_roughly(X, spec, pass, options)
     local wanted = latent.sites(X.network, spec.model.gp, range, latent.ROUGH, options)
     if pass.state.converged and #wanted > MUCH_FINER * #pass.design.sites then
         release(pass)
-        return rough_pass(X, spec, range, options)
+        return rough_pass(X, spec, range, "top", options)
     end
     return pass
+end
+
+-- The pass's problem, and copies for as many threads as the memory allows, which are released on closing.
+local function problems_for_threads(pass, algebra)
+    local problems = { pass.problem }
+    for k = 2, math.min(core.runtime.threads(), MOST_PROBLEMS, latent.at_once(#pass.design.sites, algebra)) do
+        problems[k] = pass.another()
+    end
+    return setmetatable(problems, { __close = function()
+        for k = 2, #problems do
+            local _ <close> = problems[k]
+        end
+    end })
+end
+
+-- Newton's method, where no limit of a parameter is in the way. Says whether it came to the top.
+local function climb(pass, spec, process, options)
+    local sites = pass.design.sites
+    local _, least_range = marginal.ranges(sites, 0)
+    local function is_allowed(near)
+        local range = latent.range_of(near)
+        return near.sigma2 > NO_FIELD and near.sigma2 < core.kinds.lgcp.most_variance / 2 and range > 2 * least_range
+            and range < sites.network.length
+    end
+    if not (spec.free[1] and is_allowed(process)) then
+        return false
+    end
+    for _, name in ipairs(spec.free) do
+        if name ~= "sigma2" and name ~= families.with_units(process)[1] then
+            return false
+        end
+    end
+    local problems <close> = problems_for_threads(pass, latent.algebra(sites.network, process, options))
+    local top, found, loglik = curvature.climb(problems, process, spec.free, is_allowed)
+    if top then
+        pass.curvature = found
+        conclude(pass, spec, { values = api.pick(top, spec.names), objective = -loglik, settled = true, bound = {} })
+    end
+    return top ~= nil
 end
 
 -- The corrected fit, from a rough variational one. The range of coincident events would shrink with every grid, so
@@ -99,9 +151,11 @@ local function refine(X, spec, pass, options)
         if is_calibrated and #sites < MUCH_FINER * #pass.design.sites then
             break
         end
-        release(pass)
-        pass = open(X, spec, sites, options)
-        conclude(pass, spec, marginal.refine(pass.problem, spec, pass.design.sites, process))
+        local was_inside = pass.state.converged
+        pass = succeed(pass, open(X, spec, sites, options))
+        if not (was_inside and climb(pass, spec, process, options)) then
+            conclude(pass, spec, core.latent.fit(pass.problem, marginal.refinement(spec, pass.design.sites, process)))
+        end
         is_calibrated = pass.values.sigma2 < math.max(MUCH_GREATER * process.sigma2, NO_FIELD)
     end
     return pass
@@ -112,10 +166,10 @@ function passes.run(X, spec, options)
     check(X, spec, options)
     local range = pilot_range(X, spec)
     if options.approximation == "corrected" then
-        return refine(X, spec, rough_pass(X, spec, range, api.merge(options, { approximation = "variational" })),
-            options)
+        local rough = rough_pass(X, spec, range, "rough", api.merge(options, { approximation = "variational" }))
+        return refine(X, spec, rough, options)
     end
-    return repeat_roughly(X, spec, rough_pass(X, spec, range, options), options)
+    return repeat_roughly(X, spec, rough_pass(X, spec, range, "top", options), options)
 end
 
 return passes

@@ -15,6 +15,7 @@ local trend = require "lincox.trend.trend"
 local refit = {}
 
 local COLUMN, OUTCOME = core.refit_columns, core.refit_outcomes
+local FITS_FOR_A_THREAD = 8 -- of likelihood fits that are held together
 
 -- The column of each of a fit's parameters, by name.
 function refit.columns(fit)
@@ -54,47 +55,58 @@ function refit.in_c(fit, sampler, nsim)
     return core.estimate.bootstrap(job, sampler.seed), fitted and fitted.design
 end
 
--- C's result with its `beta`; nil if the fit fails.
-local function marginal_fit(fit, X)
-    local sites, process = fit._design.sites, fit.model.gp
-    local problem <close> = latent.open(X, sites, process, design.spec(fit._design),
-        { dense = fit.settings.algebra == "dense", approximation = fit.settings.approximation })
-    local status, result = report.attempt(function()
-        local found
-        if fit.settings.approximation == "corrected" then
-            found = marginal.refine(problem, fit._search, sites, process)
-        else
-            found = marginal.maximize(problem, fit._search, sites, latent.range_of(process))
-        end
-        found.beta = core.latent.likelihood(problem, api.merge(process, found.values)).beta
-        return found
-    end)
-    if status == "no_convergence" or status == "indefinite" then
-        return nil
-    elseif status ~= "ok" then
-        error(result, 0)
-    end
-    return result
+local function failed_row(fit)
+    local row = core.array.range(0, 0, COLUMN.trend - 1):totable()
+    row[COLUMN.outcome] = OUTCOME.failed
+    return core.array.join { core.array.from(row), fit._beta * 0 }
 end
 
-local function marginal_row(fit, X)
-    local row, found = core.array.range(0, 0, COLUMN.trend - 1):totable(), #X >= 2 and marginal_fit(fit, X)
+-- From C's result, or false.
+local function marginal_row(fit, problem, found)
     if not (found and found.settled) then
-        row[COLUMN.outcome] = OUTCOME.failed
-        return core.array.join { core.array.from(row), fit._beta * 0 }
+        return failed_row(fit)
     end
+    local row = core.array.range(0, 0, COLUMN.trend - 1):totable()
     row[COLUMN.outcome] = next(found.bound) and OUTCOME.at_bound or OUTCOME.done
     for name, column in pairs(refit.columns(fit)) do
         row[column] = found.values[name] or 0
     end
-    return core.array.join { core.array.from(row), found.beta }
+    local beta = core.latent.likelihood(problem, api.merge(fit.model.gp, found.values)).beta
+    return core.array.join { core.array.from(row), beta }
+end
+
+local function marginal_search(fit)
+    local sites, process = fit._design.sites, fit.model.gp
+    if fit.settings.approximation == "corrected" then
+        return marginal.refinement(fit._search, sites, process)
+    end
+    return marginal.search(fit._search, sites, latent.range_of(process), "top")
+end
+
+-- Fills in the rows of the simulations from `first` to `last`, which are refitted side by side.
+local function refit_together(fit, sampler, first, last, rows)
+    local problems, numbers = {}, {}
+    local options = { dense = fit.settings.algebra == "dense", approximation = fit.settings.approximation }
+    for i = first, last do
+        local X = sampler:draw(i)
+        rows[i] = failed_row(fit)
+        if #X >= 2 then
+            table.insert(problems, latent.open(X, fit._design.sites, fit.model.gp, design.spec(fit._design), options))
+            table.insert(numbers, i)
+        end
+    end
+    for k, found in ipairs(core.latent.fit_many(problems, marginal_search(fit))) do
+        local problem <close> = problems[k]
+        rows[numbers[k]] = marginal_row(fit, problem, found)
+    end
 end
 
 function refit.by_marginal_likelihood(fit, sampler, nsim)
-    local rows = {}
-    for i = 1, nsim do
-        core.runtime.progress("refitting", (i - 1) / nsim)
-        rows[i] = marginal_row(fit, sampler:draw(i))
+    local affordable = latent.at_once(#fit._design.sites, fit.settings.algebra)
+    local rows, at_once = {}, math.min(FITS_FOR_A_THREAD * core.runtime.threads(), affordable)
+    for first = 1, nsim, at_once do
+        core.runtime.progress("refitting", (first - 1) / nsim)
+        refit_together(fit, sampler, first, math.min(first + at_once - 1, nsim), rows)
     end
     core.runtime.progress("refitting", 1)
     return core.array.join({ core.array.join(rows) }, nsim), fit._design

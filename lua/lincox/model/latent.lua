@@ -10,6 +10,8 @@ local latent = {
     DENSE_SITES = 700, -- that are affordable, on top of one for each segment
 }
 
+local BYTES_AT_ONCE = 1300000000
+
 -- How fine a grid is: its `cells` to a correlation range, and the most sites that are affordable. With sparse algebra
 -- that is the greater of `sparse` and `per_segment`; with dense, `dense` on top of one for each segment.
 latent.ROUGH = { cells = 5, sparse = 20000, per_segment = 4, dense = latent.DENSE_SITES }
@@ -28,6 +30,11 @@ end
 -- "sparse" or "dense"
 function latent.algebra(net, process, options)
     return core.latent.algebra(process, net._handle, options.dense)
+end
+
+-- How many problems may be held at once, by about the memory that one takes while it is solved.
+function latent.at_once(nsites, algebra)
+    return math.max(1, BYTES_AT_ONCE // (algebra == "dense" and 32 * nsites * nsites or 600 * nsites))
 end
 
 function latent.sites(net, process, range, fineness, options)
