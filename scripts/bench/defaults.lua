@@ -104,7 +104,7 @@ compare("net:where(f)", "8x", "where", million)
 
 bench.heading("Ten times the segments and the events")
 local small, large = folder_of("small", city_events(100000, 12500)), folder_of("large", city_events(1000000, 125000))
-for _, case in ipairs { { "k", 0 }, { "envelope", 99 }, { "density", 0 } } do
+for _, case in ipairs { { "k", 0 }, { "envelope", 19 }, { "density", 0 } } do
     local before = ours(case[1], small, case[2])
     local after, megabytes = job(arg[-1], case[1], large, case[2])
     bench.row(case[1], ("%s, %.0f MB"):format(bench.seconds(after), megabytes),

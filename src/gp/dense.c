@@ -7,7 +7,7 @@
 #include <cblas.h>
 
 /* With this many fields at once, the product runs at the speed of the processor, not of memory. */
-enum { BATCH = 64 };
+enum { BATCH = 32 };
 
 typedef struct Dense {
     Index n;    /* distinct sites */

@@ -6,7 +6,8 @@
 #include "network/matrix.h"
 #include "network/roster.h"
 
-enum { TARGETS_AT_ONCE = 32 * LANES };
+enum { TARGETS_AT_ONCE = 32 * LANES, SMALLEST_BALL = 16 /* times under the whole radius */ };
+static const double GROWTH = 1.25;
 
 /* All is on the skeleton. */
 typedef struct Task {
@@ -133,24 +134,38 @@ static Status open_ball(Context *cx, void *shared, Arena *arena, void **workspac
     return ball_open(cx, arena, &((Task *)shared)->metric, *workspace);
 }
 
+static double nearest_in(const Task *task, const Ball *ball, double least)
+{
+    for (Index k = 0; k < ball->nsegments; k++) {
+        const Index s = ball->segments[k];
+        const Link segment = task->metric.network->segments[s];
+        if (roster_count(&task->sources, s) == 0)
+            continue;
+        const double d =
+            nearest_on(task, s, ball->distance[segment.from], ball->distance[segment.to]);
+        least = MIN(least, d);
+    }
+    return least;
+}
+
+/* A ball of the whole radius may hold a whole town. So each starts about as large as the last one
+ * had to be, and grows until it holds a source. */
 static Status settle_by_balls(Context *cx, void *shared, void *workspace, size_t batch)
 {
     const Task *task = shared;
-    Ball *ball = workspace;
     const size_t end = MIN((batch + 1) * TARGETS_AT_ONCE, (size_t)task->route.n);
+    const double whole = task->query.radius, smallest = whole / SMALLEST_BALL;
+    double radius = task->metric.resistance->table ? whole : smallest;
     for (size_t i = batch * TARGETS_AT_ONCE; i < end; i++) {
-        ball_move(ball, places_slice(task->route, i, end), task->query.radius);
-        double least = task->distance[task->open[i]];
-        for (Index k = 0; k < ball->nsegments; k++) {
-            const Index s = ball->segments[k];
-            const Link segment = task->metric.network->segments[s];
-            if (roster_count(&task->sources, s) == 0)
-                continue;
-            const double d =
-                nearest_on(task, s, ball->distance[segment.from], ball->distance[segment.to]);
-            least = MIN(least, d);
+        double *least = &task->distance[task->open[i]];
+        for (;; radius = MIN(GROWTH * radius, whole)) {
+            ball_move(workspace, places_slice(task->route, i, end), radius);
+            *least = nearest_in(task, workspace, *least);
+            if (*least <= radius || radius == whole)
+                break;
         }
-        task->distance[task->open[i]] = least;
+        if (!task->metric.resistance->table && *least < radius / GROWTH && i % LANES == LANES - 1)
+            radius = MAX(radius / GROWTH, smallest);
     }
     return STATUS_OK;
 }
@@ -188,7 +203,8 @@ Status nearest_by_resistance(Context *cx, const Metric *metric, NearestQuery que
     TRY(metric_contract_places(cx, &scratch, metric, query.sources, &task.query.sources));
     TRY(metric_contract_places(cx, &scratch, metric, query.targets, &task.query.targets));
     const bool has_few_sources = query.sources.n < query.targets.n / LANES;
-    if (isinf(query.radius) || (has_few_sources && !metric->shortcuts.reach))
+    const bool are_rows_cheap = task.metric.resistance->table || !metric->shortcuts.reach;
+    if (isinf(query.radius) || (has_few_sources && are_rows_cheap))
         return by_rows(cx, &task);
     return around_targets(cx, &task);
 }

@@ -4,7 +4,8 @@
 #include "base/sort.h"
 #include "network/descent.h"
 
-enum { SEGMENTS_AT_ONCE = 256 };
+enum { SEGMENTS_AT_ONCE = 256, FAR_TOO_MANY = 4 };
+static const double WIDENING = 1.25; /* in a town, balls grow very fast with their radius */
 
 typedef struct Survey {
     const Network *network;
@@ -71,9 +72,9 @@ static Index find_segments(Surveyor *s, Index own, double radius)
 static Status list_segment(Context *cx, Arena *arena, const Survey *survey, Surveyor *s, Index lane)
 {
     const Index own = s->descent.from[lane].segment;
+    double cover = s->descent.radius;
     measure(s, lane);
-    Index n = find_segments(s, own, survey->radius);
-    double cover = survey->radius;
+    Index n = find_segments(s, own, cover);
     sort_keyed(s->found, s->spare, n);
     if (n > survey->most) {
         n = survey->most;
@@ -93,6 +94,18 @@ static Status list_segment(Context *cx, Arena *arena, const Survey *survey, Surv
     return STATUS_OK;
 }
 
+/* A list holds only the nearest, so there is no use in a descent that finds many more. Starts from
+ * the radius that served the last places, and returns one for the next. */
+static double descend_as_needed(const Survey *survey, Descent *d, Places ends, double radius)
+{
+    descent_run(d, ends, radius);
+    while (d->nnear < survey->most && radius < survey->radius) {
+        radius = MIN(WIDENING * radius, survey->radius);
+        descent_run(d, ends, radius);
+    }
+    return d->nnear > FAR_TOO_MANY * survey->most ? radius / WIDENING : radius;
+}
+
 static Status list_batch(Context *cx, void *shared, void *workspace, size_t batch)
 {
     const Survey *survey = shared;
@@ -103,8 +116,10 @@ static Status list_batch(Context *cx, void *shared, void *workspace, size_t batc
     Place ends[2 * SEGMENTS_AT_ONCE];
     for (Index k = 0; k < 2 * n; k++)
         ends[k] = (Place){tour[k / 2], k % 2};
+    double radius = MIN(survey->network->segments[*tour].length, survey->radius);
     for (Index done = 0; done < 2 * n; done += s->descent.nlanes) {
-        descent_run(&s->descent, (Places){ends + done, 2 * n - done}, survey->radius);
+        radius =
+            descend_as_needed(survey, &s->descent, (Places){ends + done, 2 * n - done}, radius);
         for (Index lane = 0; lane < s->descent.nlanes; lane += 2)
             TRY(list_segment(cx, &survey->arenas[batch], survey, s, lane));
     }

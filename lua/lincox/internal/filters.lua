@@ -1,6 +1,7 @@
 -- Picks the rows of a frame, as the `where` of every class does.
 local core = require "lincox.core"
 local frame = require "lincox.internal.frame"
+local items = require "lincox.internal.items"
 local report = require "lincox.internal.report"
 
 local filters = {}
@@ -45,6 +46,7 @@ local function matching(values, n, wanted)
 end
 
 local function passing(n, test, row)
+    local _ <close> = items.short_lived(n)
     local kept, count = {}, 0
     for i = 1, n do
         if test(row(i)) then
