@@ -2,14 +2,17 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local arrays = require "lincox.array.make"
+local bands = require "lincox.summary.bands"
 local contract = require "lincox.internal.contract"
 local frame = require "lincox.internal.frame"
 local intensity = require "lincox.model.intensity"
+local knox = require "lincox.envelope.knox"
 local pattern = require "lincox.network.pattern"
 local plan = require "lincox.summary.plan"
 local rank = require "lincox.envelope.rank"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
+local surface = require "lincox.summary.surface"
 local ties = require "lincox.network.ties"
 local two_stage = require "lincox.envelope.two_stage"
 
@@ -228,6 +231,51 @@ function envelope.labelling(X, options)
         simulator = core.envelope.labelling { network = X.network._handle, places = X._places, type = types } }
     options.to = nil
     return run(null, options)
+end
+
+local function check_permutations(nsim)
+    if nsim > core.limits.simulations then
+        report.fail("nsim must be at most a million, got %d", nsim)
+    end
+end
+
+---Tests for near repeats: whether events that are near along the streets are also near in time, more often than if
+---their dates were shuffled. Hotspots that come and go for other reasons have the same effect.
+---```lua
+---local X = lc.data.chicago():with { time = function() return 365 * math.random() end }
+---print(lc.envelope.knox(X, { r = { 200, 400 }, t = { 7, 14 }, nsim = 99, seed = 1 }))
+---```
+---@param X Pattern The dated events.
+---@param options? KnoxOptions
+---@return Knox
+function envelope.knox(X, options)
+    options.nsim = options.nsim or 999
+    check_permutations(options.nsim)
+    return knox.test(X, options)
+end
+
+---@class SpaceTimeOptions: SurfaceOptions, RankOptions, SeedOptions
+---@field summary? "k"|"pcf" The function to compare; by default "k".
+---@field nsim? count How many times the dates are permuted; by default 999.
+
+---Tests whether place and time are independent, by a global envelope around the space-time K function or pair
+---correlation of the events with their dates shuffled.
+---```lua
+---local X = lc.data.chicago():with { time = function() return 365 * math.random() end }
+---print(lc.envelope.space_time(X, { nsim = 99, seed = 1 }))
+---```
+---@param X Pattern The dated events.
+---@param options? SpaceTimeOptions
+---@return Surface
+function envelope.space_time(X, options)
+    local nsim, seed = options.nsim or 999, seeds.take(options.seed)
+    check_permutations(nsim)
+    rank.check(options, nsim)
+    local state, tables = surface.estimate(X, options.summary or "k", options, nsim, seed)
+    local found = core.envelope.rank(tables, options)
+    return surface.new(api.merge(state, { lower = bands.matrix(found.lower, state.r), p = found.p,
+        alpha = options.alpha,
+        upper = bands.matrix(found.upper, state.r), rejected = found.p <= options.alpha, nsim = nsim, seed = seed }))
 end
 
 ---@class CurveRankOptions: RankOptions

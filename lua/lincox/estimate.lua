@@ -11,6 +11,7 @@ estimate.composite_likelihood = require "lincox.estimate.likelihood".composite_l
 estimate.palm_likelihood = require "lincox.estimate.likelihood".palm_likelihood
 estimate.poisson = require "lincox.estimate.poisson".poisson
 estimate.risk = require "lincox.estimate.risk".risk
+estimate.before_after = require "lincox.estimate.before_after".before_after
 estimate.validate = require "lincox.estimate.validate".validate
 
 return estimate

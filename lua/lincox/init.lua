@@ -9,6 +9,8 @@ lc.version = core.version
 
 local arrays = require "lincox.array.make"
 lc.array, lc.linspace, lc.matrix = require "lincox.array", arrays.linspace, arrays.matrix
+local dates = require "lincox.time.dates"
+lc.days, lc.date = dates.days, dates.date
 lc.network = require "lincox.network"
 lc.data = require "lincox.data"
 lc.gp = require "lincox.gp"

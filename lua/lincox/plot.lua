@@ -8,15 +8,19 @@ local maps = require "lincox.plot.maps"
 local panel = require "lincox.plot.panel"
 local report = require "lincox.internal.report"
 local scales = require "lincox.plot.scales"
+local times = require "lincox.plot.times"
 local web = require "lincox.plot.web"
 
 local lc = api.functions("lc")
 
 local EM, LEADING = 9, 12.5 -- points
+local MOST_ACROSS = 6 -- maps of a series
 local MOST_PIXELS, MOST_SIZE = 20000, 20
 
 local SORTS = { Network = "map", Pattern = "map", Field = "map", Partition = "map", Risk = "map", Curve = "chart",
-    Fit = "chart", Model = "chart", Process = "chart", Test = "test" }
+    Fit = "chart", Model = "chart", Process = "chart", Test = "test", Atlas = "atlas", Knox = "check",
+        Surface = "check",
+    Effect = "check" }
 local HAS_SCALE = { Field = true, Risk = true }
 
 ---@class PlotOptions
@@ -68,7 +72,8 @@ end
 -- Whether an item can go over those already in a panel.
 local function joins(group, item)
     local sort = sort_of(item)
-    if not group or sort ~= group.sort or sort == "test" or sort == "check" or sort == "list" then
+    if not group or sort ~= group.sort or sort == "test" or sort == "check" or sort == "list"
+        or sort == "atlas" then
         return false
     end
     for _, other in ipairs(group) do
@@ -82,6 +87,18 @@ local function joins(group, item)
         end
     end
     return true
+end
+
+-- A map for each period, with the scale beside the last alone.
+local function add_atlas(figure, atlas, options)
+    local scale = options.scale_of(atlas)
+    for k, label in ipairs(atlas.labels) do
+        local p = maps.panel({ atlas[k] }, api.merge(options, { scale_of = function() return scale end,
+            line_size = (options.line_size or 1) / math.max(1, (#atlas / 2) ^ 0.3) }))
+        p.title, p.is_in_series, p.legend = label, true, k == #atlas
+        table.insert(figure, p)
+    end
+    figure.columns = figure.columns or math.min(math.ceil(math.sqrt(#atlas)), MOST_ACROSS)
 end
 
 local function add_panels(figure, items, options, depth)
@@ -100,8 +117,11 @@ local function add_panels(figure, items, options, depth)
     for _, group in ipairs(groups) do
         if group.sort == "list" then
             add_panels(figure, group[1], api.merge(options, { labels = {} }), depth + 1)
+        elseif group.sort == "atlas" then
+            add_atlas(figure, group[1], options)
         elseif group.sort == "check" then
-            local panels = checks[group[1]._view.kind](group[1])
+            local kind = group[1]._view and group[1]._view.kind or api.class_of(group[1])
+            local panels = (checks[kind] or times[kind])(group[1])
             table.move(panels, 1, #panels, #figure + 1, figure)
         elseif group.sort == "test" then
             local panels, title = charts.envelope(group[1])
@@ -149,7 +169,8 @@ local function compose(items, options)
     for k, p in ipairs(figure) do
         p.title = options.titles and options.titles[k] or p.title
         p.legend = p.legend ~= false and options.legend ~= false
-        p.letter = #figure > 1 and #figure <= 26 and options.letters ~= false and ("(%c)"):format(96 + k) or nil
+        p.letter = #figure > 1 and #figure <= 26 and options.letters ~= false and not p.is_in_series
+            and ("(%c)"):format(96 + k) or nil
         for _, name in ipairs(p.is_map and { "xlabel", "ylabel" } or { "xlabel", "ylabel", "xlim", "ylim" }) do
             p[name] = options[name] or p[name]
         end
@@ -160,7 +181,7 @@ end
 
 local function usual_width(figure)
     if figure.columns == 1 then
-        return figure[1].is_map and 400 + panel.margins(figure[1], EM) or 360
+        return figure[1].is_map and 400 + panel.margins(figure[1], EM) or figure[1].scale and 460 or 360
     end
     return figure.columns == 2 and 680 or 230 * figure.columns
 end
@@ -243,7 +264,7 @@ local function web_page(items, options)
     local list = {}
     for k, item in ipairs(items) do
         list[k] = shown(item)
-        if sort_of(list[k]) ~= "map" then
+        if sort_of(list[k]) ~= "map" and sort_of(list[k]) ~= "atlas" then
             report.fail("a page shows one map, of things that lie on a network; draw %s as a .png or an .svg",
                 contract.describe(item))
         end
@@ -255,7 +276,7 @@ local function web_page(items, options)
 end
 
 ---Draws a network, pattern, field, partition, risk, curve, fit, model, process, test or `Series`, a table that
----comes from a risk or a validation, or a list of them.
+---comes from a risk, a validation or counts, anything that is found by time, or a list of them.
 ---Neighbours in a list share a panel where they can, as a field and a pattern do, or a curve and its
 ---fits. An inner list makes a panel of its own.
 ---

@@ -7,6 +7,7 @@ local grid = require "lincox.network.grid"
 local intensity = require "lincox.model.intensity"
 local plan = require "lincox.summary.plan"
 local report = require "lincox.internal.report"
+local surface = require "lincox.summary.surface"
 
 local summary = api.module("summary")
 
@@ -161,6 +162,31 @@ function summary.third_order(X, model, options)
     local settings = { metric = options.metric, r = plan.distances(X, options) }
     local value = core.summary.triples(X.network._handle, events(X, model.rho), model, settings)
     return curve("third_order", X, settings, {}, { value = value, poisson = settings.r * 0 + 1 })
+end
+
+---Estimates the space-time K function of dated events, which is r t for a Poisson process. Pairs at one place are left
+---out; `envelope.knox` counts those.
+---```lua
+---local X = lc.data.chicago():with { time = function() return 365 * math.random() end }
+---print(lc.summary.space_time_k(X))
+---```
+---@param X Pattern The events.
+---@param options? SurfaceOptions
+---@return Surface
+function summary.space_time_k(X, options)
+    return surface.new((surface.estimate(X, "k", options, 0, 0)))
+end
+
+---Estimates the space-time pair correlation, as its mean over each band of distance and of time.
+---```lua
+---local X = lc.data.chicago():with { time = function() return 365 * math.random() end }
+---lc.plot(lc.summary.space_time_pcf(X), "pairs.png")
+---```
+---@param X Pattern The events.
+---@param options? SurfaceOptions
+---@return Surface
+function summary.space_time_pcf(X, options)
+    return surface.new((surface.estimate(X, "pcf", options, 0, 0)))
 end
 
 return summary

@@ -67,7 +67,8 @@ end
 ---| `.json` | a model, process, fit, posterior, partition, risk, curve, test, field or rows, for `lc.read` |
 ---| none | a network, as a folder with `vertices.csv` and `edges.csv` |
 ---
----In a GeoPackage, a risk fit or a posterior opens in QGIS already coloured.
+---What is found by time (a Knox table, a surface, maps by period, an effect) goes to `.csv` and `.json`, and the last
+---two to GIS files too. In a GeoPackage, a risk fit or a posterior opens in QGIS already coloured.
 ---```lua
 ---local crimes = lc.data.chicago()
 ---lc.write(lc.summary.k(crimes), "k.csv")

@@ -15,8 +15,11 @@ enum {
     MAX_TERMS = 200,           /* of a trend */
     MAX_FIELDS = 1000,         /* h, in an ICP or a PCPP */
     MAX_SIMULATIONS = 1000000, /* in an envelope or a bootstrap */
-    MAX_BINS = 4000000,        /* in the histogram behind a pair correlation */
-    MAX_LINE = 1 << 24,        /* bytes in one record of a text file */
+    MAX_NEAR_PAIRS =
+        150000000,      /* that are kept for permutations of the times: 1.8 GB with weights */
+    MAX_PERIODS = 120,  /* of a risk fit or a density */
+    MAX_BINS = 4000000, /* in the histogram behind a pair correlation */
+    MAX_LINE = 1 << 24, /* bytes in one record of a text file */
     MAX_UNPACKED = 2000000000, /* bytes that a compressed file or an archive holds */
     MAX_XML = 500000000,       /* bytes of GraphML, which takes ten times that to parse */
     MAX_THREADS = 1024,

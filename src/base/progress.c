@@ -11,6 +11,7 @@ static const struct {
     {"simulating", "a smaller nsim, a smaller rmax, or metric = \"geodesic\""},
     {"surveying", "a smaller rmax, or metric = \"geodesic\""},
     {"pairs", "a smaller rmax, or metric = \"geodesic\""},
+    {"permuting", "a smaller nsim, or a smaller r"},
     {"triples", "a smaller rmax"},
     {"nearest neighbours", "metric = \"geodesic\""},
     {"F", "a smaller rmax, or fewer sites in grid"},

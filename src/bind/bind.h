@@ -136,10 +136,10 @@ extern const char *const METHOD_NAMES[], *const METRIC_NAMES[], *const WEIGHTING
 
 /* Each binding's functions. */
 extern const luaL_Reg bind_array[], bind_array_math[], bind_array_groups[], bind_partition[],
-    bind_risk[], bind_canvas[], bind_column[], bind_cox[], bind_envelope[], bind_estimate[],
-    bind_gis[], bind_gp[], bind_intensity[], bind_json[], bind_latent[], bind_mcmc[],
-    bind_repulsive[], bind_process[], bind_repair[], bind_grid[], bind_network[], bind_runtime[],
-    bind_summary[], bind_system[], bind_table[];
+    bind_risk[], bind_canvas[], bind_column[], bind_date[], bind_space_time[], bind_cox[],
+    bind_envelope[], bind_estimate[], bind_gis[], bind_gp[], bind_intensity[], bind_json[],
+    bind_latent[], bind_mcmc[], bind_repulsive[], bind_process[], bind_repair[], bind_grid[],
+    bind_network[], bind_runtime[], bind_summary[], bind_system[], bind_table[];
 
 /* Pushes the core module, with a new runtime behind it. */
 void bind_open_core(lua_State *L, const char *home);

@@ -2,7 +2,10 @@
 #include "bind/bind.h"
 
 #include "risk/clusters.h"
+#include "risk/drift.h"
 #include "risk/posterior.h"
+
+#include <gsl/gsl_cdf.h>
 
 static const PartGraph *graph_if_any(lua_State *L, Arena *arena, int t, size_t nparts)
 {
@@ -43,6 +46,58 @@ static int fit(lua_State *L)
     array_push_copy(L, found.parameters.shape, ngroups);
     lua_setfield(L, -2, "shapes");
     set_flag(L, "settled", found.settled);
+    return 1;
+}
+
+/* drift{ graph, count, nperiods, part_length, extent } -> the parameters, and { settled, next,
+ * rise, next_variance, rise_variance, by_period } */
+static int drift(lua_State *L)
+{
+    Arena *scratch = bind_scratch(L);
+    const Array *count = spec_array_of(L, 1, "count", ANY_LENGTH);
+    const size_t nperiods = (size_t)spec_number(L, 1, "nperiods");
+    luaL_argcheck(L, nperiods >= 2 && nperiods <= MAX_PERIODS, 1, "too few or too many periods");
+    const size_t n = count->n / nperiods;
+    const DriftSpec spec = {
+        graph_if_any(L, scratch, 1, n), n, nperiods, count->at, spec_number(L, 1, "part_length"),
+        spec_number(L, 1, "extent")};
+    DriftFit found = {.mean = BIND_NEW(L, scratch, double, (DRIFT_PERIODS + nperiods) * n),
+                      .variance = BIND_NEW(L, scratch, double, DRIFT_PERIODS *n)};
+    bind_check(L, drift_fit(bind_context(L), &spec, &found));
+    lua_newtable(L);
+    set_flag(L, "settled", found.settled);
+    set_number(L, "correlation", found.parameters.correlation);
+    set_number(L, "own", found.parameters.own);
+    set_number(L, "burst", found.parameters.burst);
+    if (spec.graph) {
+        set_number(L, "sigma2", found.parameters.sigma2);
+        set_number(L, "range", found.parameters.range);
+    }
+    static const char *const NAMES[DRIFT_PERIODS][2] = {
+        [DRIFT_NEXT] = {"next", "next_variance"}, [DRIFT_RISE] = {"rise", "rise_variance"}};
+    for (size_t j = 0; j < DRIFT_PERIODS; j++) {
+        array_push_copy(L, found.mean + j * n, n);
+        lua_setfield(L, -2, NAMES[j][0]);
+        array_push_copy(L, found.variance + j * n, n);
+        lua_setfield(L, -2, NAMES[j][1]);
+    }
+    array_push_copy(L, found.mean + DRIFT_PERIODS * n, nperiods * n);
+    lua_setfield(L, -2, "by_period");
+    return 1;
+}
+
+/* f_quantile(probability, degrees above, degrees below). By bisection, since GSL's own gives up
+ * where the degrees are many. */
+static int f_quantile(lua_State *L)
+{
+    const double p = luaL_checknumber(L, 1), above = luaL_checknumber(L, 2),
+                 below = luaL_checknumber(L, 3);
+    double low = -50, high = 50;
+    while (high - low > 1e-10) {
+        const double middle = (low + high) / 2;
+        *(gsl_cdf_fdist_P(exp(middle), above, below) < p ? &low : &high) = middle;
+    }
+    lua_pushnumber(L, exp(low));
     return 1;
 }
 
@@ -140,11 +195,8 @@ static int corridors(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_risk[] = {{"fit", fit},
-                              {"mean", mean},
-                              {"quantile", quantile},
-                              {"exceedance", exceedance},
-                              {"contest", contest},
-                              {"hotspots", hotspots},
-                              {"corridors", corridors},
-                              {NULL, NULL}};
+const luaL_Reg bind_risk[] = {
+    {"fit", fit},         {"drift", drift},       {"f_quantile", f_quantile},
+    {"mean", mean},       {"quantile", quantile}, {"exceedance", exceedance},
+    {"contest", contest}, {"hotspots", hotspots}, {"corridors", corridors},
+    {NULL, NULL}};

@@ -66,6 +66,7 @@ static void set_limits(lua_State *L)
     lua_newtable(L);
     set_integer(L, "eigen", MAX_EIGEN);
     set_integer(L, "dense_latent", MAX_DENSE_LATENT);
+    set_integer(L, "periods", MAX_PERIODS);
     set_integer(L, "terms", MAX_TERMS);
     set_integer(L, "fields", MAX_FIELDS);
     set_integer(L, "simulations", MAX_SIMULATIONS);

@@ -305,6 +305,8 @@ void bind_open_core(lua_State *L, const char *home)
         {"system", bind_system},
         {"table", bind_table},
         {"column", bind_column},
+        {"date", bind_date},
+        {"space_time", bind_space_time},
         {"gis", bind_gis},
         {"intensity", bind_intensity},
         {"json", bind_json},

@@ -1,6 +1,7 @@
 -- Kernel density by the heat equation.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local by_period = require "lincox.estimate.density_by_period"
 local format = require "lincox.internal.format"
 local heat = require "lincox.estimate.heat"
 local plan = require "lincox.summary.plan"
@@ -17,6 +18,9 @@ local STEP = math.sqrt(2) -- between the bandwidths that are tried
 ---  events that were held out, in eight folds; but if some are coincident, no less than the median distance from one
 ---  of their places to the next.
 ---@field weights? numbers|string A weight for each event, or the name of a numeric mark.
+---@field period? period Smooths dated events in time as well, and gives a map for each such period.
+---@field time_bandwidth? positive The standard deviation of that kernel, in days. By default the one, from a quarter of
+---  a period to two, that best predicts where held-out events are.
 
 -- Coincident events predict one another, and would choose a bandwidth of 0. Kept in one fold, a lone stack would choose
 -- a flat map. So they are dealt to all folds, and the bandwidth is kept from falling below this.
@@ -38,8 +42,7 @@ local function cross_validate(X, weights)
     local least = math.max(2 * heat.least_bandwidth(net), gap)
     local most = 2 * math.max(scale.diagonal(net), net.length / net.nsegments)
     local start = math.max(2 * least, math.min(plan.range(X, "geodesic", 8), most / 2))
-    -- A floor keeps one lone event from deciding.
-    local floor = 1e-3 * (weights and weights:sum() or #X) / net.length
+    local floor = heat.FLOOR * (weights and weights:sum() or #X) / net.length
     local function score(k)
         local bandwidth = start * STEP ^ k
         if not scores[k] and bandwidth >= least and bandwidth <= most then
@@ -80,13 +83,19 @@ end
 ---```
 ---@param X Pattern The events.
 ---@param options? DensityOptions
----@return Field
+---@return Field|Atlas # The second with `period` or `time_bandwidth`.
 function estimate.density(X, options)
-    local weights, net = X:_weights(options.weights), X.network
+    local weights, net, is_by_period = X:_weights(options.weights), X.network, options.period or options.time_bandwidth
+    if is_by_period then
+        X, weights = X:_dated(), weights and weights:take(X:_clock():_finite():_which())
+    end
     local bandwidth = options.bandwidth or cross_validate(X, weights)
     if bandwidth < heat.least_bandwidth(net) or bandwidth > 1e6 * net.length then
         report.fail("bandwidth must be from %.2g to %.2g on this network, got %g; for a narrower one, clip it",
             heat.least_bandwidth(net), 1e6 * net.length, bandwidth)
+    end
+    if is_by_period then
+        return by_period.density(X, weights, bandwidth, options)
     end
     local spec, sites = heat.job(X, weights, bandwidth, heat.ACCURATE)
     return heat.field(sites, core.intensity.heat("density", spec), { places = X._places, weights = weights },

@@ -9,6 +9,8 @@ local heat = {
     -- to compare bandwidths.
     ACCURATE = { steps = 128, sites = 10 },
     ROUGH = { steps = 16, sites = 3 },
+    FOR_MANY = { steps = 128, sites = 3 }, -- a map for each period
+    FLOOR = 1e-3, -- of the mean density, under a held-out one; it keeps one lone event from deciding
 }
 
 local MOST_SITES = 3e6

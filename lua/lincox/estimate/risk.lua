@@ -3,8 +3,10 @@ local core = require "lincox.core"
 local addresses = require "lincox.risk.addresses"
 local api = require "lincox.internal.api"
 local covariates = require "lincox.trend.covariates"
+local drift = require "lincox.risk.drift"
 local format = require "lincox.internal.format"
 local model = require "lincox.risk.model"
+local periods = require "lincox.time.periods"
 local ratios = require "lincox.trend.ratios"
 local report = require "lincox.internal.report"
 local risk = require "lincox.risk.risk"
@@ -20,6 +22,8 @@ local FEW_EVENTS = 50
 ---@field weights? numbers|string The severity of each event, such as its cost, or the name of a numeric mark. Rankings
 ---  and corridors then go by the expected weight.
 ---@field field? boolean False leaves out what neighbours share, which makes it the empirical Bayes method.
+---@field period? period For dated events: gives each such period an effect, and lets the risk drift from one to the
+---  next. The fit then has a `forecast`, and `changes`.
 
 local function warnings_of(found, d)
     local warnings, empty, total = {}, {}, found.count:sum()
@@ -84,6 +88,13 @@ function estimate.risk(X, options)
     parts.rate_ratios = ratios.of(d, parts.coefficients, ratios.normal_bounds(parts.coefficients, parts.se, level))
     if not P.settings.name then
         parts.names = addresses.by_part(X, part, #P)
+    end
+    if options.period then
+        local dated = X:_dated()
+        local cut = periods.of(dated:_clock(), options.period, core.limits.periods)
+        drift.check(cut)
+        parts.drift = drift.fit(P, P:_locate(dated), cut, cut.n, options.field ~= false)
+        drift.add_warnings(parts.warnings, parts.drift)
     end
     for _, warning in ipairs(parts.warnings) do
         report.warn("%s", warning)

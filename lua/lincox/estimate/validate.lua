@@ -3,20 +3,19 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local baselines = require "lincox.estimate.baselines"
 local contract = require "lincox.internal.contract"
-local filters = require "lincox.internal.filters"
+local drift = require "lincox.risk.drift"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local model = require "lincox.risk.model"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
-local seeds = require "lincox.internal.seeds"
+local splits = require "lincox.estimate.splits"
 local ties = require "lincox.network.ties"
 
 local estimate = api.functions("estimate")
 
 local join, running_sum = core.array.join, core.array.running_sum
 
-local DEFAULT_FOLDS = 5
 local ROUNDING = 1e-9 -- in the logarithm of a rate
 local MANY_REPEATS = 0.1 -- a share of the events
 local CURVE = core.array.range(0, 0.25, 51) -- the shares of the length at which hit rates are plotted
@@ -24,36 +23,14 @@ local COLUMNS = { "method", "log_score", "log_score_se", "behind", "behind_se", 
     "pai", "pai_se" }
 
 ---@class ValidateOptions: RiskModelOptions, SeedOptions
----@field before? table|function The events that the maps are made from, by a filter as `Pattern:where` takes. The rest
----  are held out.
+---@field before? date|table|function The events that the maps are made from: those before a date, or those that pass a
+---  filter as `Pattern:where` takes. The rest are held out.
 ---@field folds? count Or: holds out each of this many random parts of the events in turn; by default 5.
+---@field period? period Rolls forward: predicts each period from all before it, and adds the method `forecast`. That is
+---  done for the periods from the date in `before` on, or for the last `folds` of them; by default for the last one.
 ---@field methods? table Maps of your own, by name. Each is a function that makes a field, a risk or a fit from a
 ---  pattern; or such an object, if it was made without the held-out events.
 ---@field share? fraction The share of the length on which hits are counted; by default 0.05.
-
--- For each split, 1 for the events that are held out; and the splits in words.
-local function splits_of(X, options)
-    if options.before then
-        if options.folds then
-            report.fail("give before or folds, not both")
-        end
-        local past = filters.rows(X._marks, #X, options.before, X:_items(), "mark")
-        if #past == 0 or #past == #X then
-            report.fail("before holds for %s of %s, and must leave some on each side", format.number(#past),
-                format.count(#X, "event"))
-        end
-        return { 1 - core.array.sum_by(1, past, #X) }, "maps from " .. format.count(#past, "event")
-    end
-    local folds, seed, splits = options.folds or DEFAULT_FOLDS, seeds.take(options.seed), {}
-    if folds < 2 or folds > #X then
-        report.fail("folds must be from 2 to the number of events, %d; got %d", #X, folds)
-    end
-    local fold = core.array.random("order", seed, 1, #X) % folds
-    for k = 1, folds do
-        splits[k] = fold:_with("==", k - 1)
-    end
-    return splits, ("%d folds, seed %d"):format(folds, seed)
-end
 
 local function users_method(name, source)
     contract.check(name, "string", "the name of a method")
@@ -72,12 +49,19 @@ local function users_method(name, source)
     end
 end
 
--- Each has its `name`, and `make(P, train, held_out)` as in estimate/baselines.lua.
-local function methods_of(setting, own)
+-- Each has its `name`, and `make(P, train, held_out, split)` as in estimate/baselines.lua.
+local function methods_of(setting, own, is_by_period)
     local function by_model(with_field)
         return function(P, train) return core.risk.mean((model.fit(setting, P:count(train), with_field))) end
     end
     local methods = { { name = "risk", make = by_model(true) }, { name = "empirical_bayes", make = by_model(false) } }
+    if is_by_period then
+        local function forecast(P, train, _, split)
+            local found = drift.fit(P, split.part, split.periods, split.nknown, true)
+            return drift.forecast(found, by_model(true)(P, train))
+        end
+        table.insert(methods, 1, { name = "forecast", make = forecast })
+    end
     for _, name in ipairs { "density", "past_counts", "uniform" } do
         table.insert(methods, { name = name, make = baselines[name] })
     end
@@ -180,11 +164,12 @@ function estimate.validate(X, options)
     if share == 0 then
         report.fail("share must be above 0")
     end
-    local splits, how = splits_of(X, options)
+    X = splits.is_by_date(options) and X:_dated() or X
+    local list, how = splits.of(X, options)
     local setting = model.prepare(X, options)
-    local P, methods = setting.partition, methods_of(setting, options.methods or {})
+    local P, methods = setting.partition, methods_of(setting, options.methods or {}, options.period)
     local repeated = ties.repeats(X, ties.all_marks(X)):sum()
-    if not options.before and X._marks[1] and repeated > MANY_REPEATS * #X then
+    if not (options.before or options.period) and X._marks[1] and repeated > MANY_REPEATS * #X then
         report.warn("%s repeat an earlier row, and a repeat in another fold is too easy to predict; if they are one "
             .. "event recorded twice, use X:unique", format.count(repeated, "event"))
     end
@@ -192,11 +177,12 @@ function estimate.validate(X, options)
     for _, method in ipairs(methods) do
         method.logs, method.hits, method.curve, method.predicted = {}, {}, 0, 0
     end
-    for _, is_held_out in ipairs(splits) do
-        local train, later = X:take((1 - is_held_out):_which()), part:take(is_held_out:_which())
+    for _, split in ipairs(list) do
+        local train, later = X:take(split.known), part:take(split.held_out)
+        split.part = part
         local held_out = core.array.sum_by(1, later, #P)
         for _, method in ipairs(methods) do
-            add_scores(method, P, method.make(P, train, held_out), later, held_out, share)
+            add_scores(method, P, method.make(P, train, held_out, split), later, held_out, share)
         end
     end
     return table_of(methods, share, how)

@@ -2,7 +2,8 @@
 --
 -- A frame is a list of names that also holds `columns`, by name. A column is an array (NaN where missing), or else is
 -- text: its `codes` are an array of positions (0 where missing) in its `levels`, a list of distinct strings, booleans
--- and numbers. Subsets share the levels, so those are in no order, and some may not occur.
+-- and numbers. A frame of marks may also hold the `times` of time/times.lua. Subsets
+-- share the levels, so those are in no order, and some may not occur.
 local core = require "lincox.core"
 local report = require "lincox.internal.report"
 
@@ -130,6 +131,12 @@ function frame.take(f, indices)
     local taken = frame.new()
     for _, name in ipairs(f) do
         frame.add(taken, name, frame.take_column(f.columns[name], indices))
+    end
+    if f.times then
+        taken.times = {}
+        for key, value in pairs(f.times) do
+            taken.times[key] = frame.is_numeric(value) and value:take(indices) or value
+        end
     end
     return taken
 end

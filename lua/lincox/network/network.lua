@@ -89,7 +89,7 @@ function Network:segment(i)
     return (self:_items()(i))
 end
 
----@class PlacingOptions
+---@class PlacingOptions: TimeOptions
 ---@field crs? crs That of the coordinates. By default the file's own, or else the one in which the network
 ---  was read; columns called lon and lat are WGS 84.
 ---@field max_distance? nonnegative Leaves out events farther than this from the network, in its units.

@@ -1,6 +1,8 @@
 -- Point patterns: events, or sites, on a network.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local calendar = require "lincox.time.calendar"
+local counts = require "lincox.time.counts"
 local derive = require "lincox.network.derive"
 local filters = require "lincox.internal.filters"
 local format = require "lincox.internal.format"
@@ -10,12 +12,14 @@ local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
 local ties = require "lincox.network.ties"
+local times = require "lincox.time.times"
 
 local pattern = {
     -- What every point has, and so no mark may be called.
     RESERVED = { seg = true, tp = true, x = true, y = true, z = true },
 }
 
+local ROUNDING = 1e-9 -- days
 local MOST_LISTED = 8 -- values of a mark, in print
 
 ---Points on a network. `#X` is their number, and `X[i]` a table with the point's `seg`, `tp`, `x`,
@@ -31,6 +35,7 @@ local MOST_LISTED = 8 -- values of a mark, in print
 ---@field x Array The points' x coordinates.
 ---@field y Array Their y coordinates.
 ---@field z? Array Their z coordinates, in 3D.
+---@field time? Array The date of each, in days since 1970-01-01; in UTC if it has a zone, and NaN if it has none.
 ---@field marks string[] The names of its marks.
 ---@field distance? Array If the events were snapped, how far each moved.
 ---@field report? PlacingReport If they were read, what became of them.
@@ -72,6 +77,35 @@ function Pattern._lazy.seg(self)
     return frame.export(self._seg)
 end
 
+function Pattern._lazy.time(self)
+    local found = self._marks.times
+    if found and found.problem then
+        report.fail("%s", found.problem)
+    end
+    return found and times.instants(found)
+end
+
+-- The dates and times as they were written. `what` names the points in errors.
+function Pattern:_clock(what)
+    if not self.time then
+        report.fail("%s have no dates; name their column with the option time when they are read",
+            what and "the points of " .. what or "the events")
+    end
+    return self._marks.times.clock
+end
+
+-- The events that have a date.
+function Pattern:_dated()
+    local known = self:_clock():_finite():_which()
+    if #known == 0 then
+        report.fail("no event has a date")
+    elseif #known == #self then
+        return self
+    end
+    report.note("left out %s with no date", format.count(#self - #known, "event"))
+    return self:take(known)
+end
+
 function Pattern._lazy.marks(self)
     return { table.unpack(self._marks) }
 end
@@ -103,6 +137,10 @@ local function point_maker(X)
     end
     if X.cell then
         table.insert(cells, items.real("cell", X.cell))
+    end
+    local found = X._marks.times
+    if found and found.clock and not (frame.find(X._marks, "time") or frame.find(net._attributes, "time")) then
+        table.insert(cells, items.cell("time", X.time))
     end
     local attributes, find = net._attributes.columns, items.finder(net._attributes)
     local function attribute(point, key)
@@ -161,8 +199,60 @@ function Pattern:where(filter)
     return self:take(kept)
 end
 
+---@class DuringOptions
+---@field from? date The first moment that is kept.
+---@field before? date The first that is not.
+
+---Keeps the events of a span of time. A date with no zone is compared with the events' own clocks.
+---```lua
+---local X = lc.data.simplenet():points { seg = { 1, 2 }, tp = { 0.5, 0.5 }, date = { "2020-12-31", "2021-01-01" } }
+---print(X:during { from = "2021" })
+---```
+---@param options DuringOptions
+---@return Pattern
+function Pattern:during(options)
+    local clock = self:_clock()
+    local function is_before(date, what)
+        local limit, offset = calendar.parse(date, what)
+        local is_local = type(date) == "string" and offset == 0 and not date:find("Z$")
+        return (is_local and clock or self.time):_with("<", limit - offset - ROUNDING), limit - offset
+    end
+    local kept, first = clock:_finite(), -math.huge
+    if options.from then
+        local is_early
+        is_early, first = is_before(options.from, "from")
+        kept = kept * (1 - is_early)
+    end
+    if options.before then
+        local is_early, limit = is_before(options.before, "before")
+        if limit < first then
+            report.fail("from must not be later than before")
+        end
+        kept = kept * is_early
+    end
+    if #self > 0 and kept:sum() == 0 then
+        report.warn("no event falls in that span; the dates are %s", times.describe(self._marks.times))
+    end
+    return self:take(kept:_which())
+end
+
+---@class CountsOptions
+---@field by? "hour"|"weekday"|"month_of_year"|period By default the longest period of which there are twelve.
+
+---Counts the events by period, or by the hour, weekday or month in which they fall. The table can be plotted. If a
+---period is not whole, it says how much of each the data have `covered`.
+---```lua
+---local X = lc.data.simplenet():points { seg = { 1, 2 }, tp = { 0.5, 0.5 }, date = { "2020-12-31", "2021-01-02" } }
+---print(X:counts { by = "weekday" })
+---```
+---@param options? CountsOptions
+---@return Rows
+function Pattern:counts(options)
+    return counts.by(self:_dated():_clock(), options.by)
+end
+
 ---@class UniqueOptions
----@field by? string|string[] The marks that must agree too, such as the date; by default all of them.
+---@field by? string|string[] The marks that must agree too, such as "time"; by default all of them.
 
 ---Drops each event that repeats an earlier one: at the same place, and with the same marks. Files often hold a row for
 ---each vehicle or victim of one event.
@@ -177,13 +267,14 @@ function Pattern:unique(options)
     if options.by then
         columns = {}
         for k, name in ipairs(type(options.by) == "string" and { options.by } or options.by) do
-            columns[k] = frame.get(self._marks, name, "mark")
+            columns[k] = name == "time" and self._marks.times and self.time or frame.get(self._marks, name, "mark")
         end
     end
     return self:take((1 - ties.repeats(self, columns)):_which())
 end
 
----Adds marks, or replaces them. A function that gives several levels one name merges them.
+---Adds marks, or replaces them. A function that gives several levels one name merges them. A mark called `time`, of
+---dates or of days since 1970, dates the events.
 ---```lua
 ---local VIOLENT = { assault = true, robbery = true }
 ---print(lc.data.chicago():with { mark = function(event) return VIOLENT[event.mark] and "violent" or "other" end })
@@ -193,8 +284,11 @@ end
 function Pattern:with(marks)
     local derived = derive.frame(self._marks, marks, { n = #self, noun = "event", reserved = pattern.RESERVED,
         row = self:_items(), places = function() return self end })
+    if marks.time then
+        derived.times = times.of_marks(derived, {}, function(i) return i and "event " .. i or "marks" end, true)
+    end
     local state = api.merge(self, { _marks = derived })
-    state.marks = nil
+    state.marks, state.time = nil, nil
     return api.new(Pattern, state)
 end
 
@@ -317,6 +411,9 @@ function Pattern:_describe()
         for _, name in ipairs(self._marks) do
             table.insert(lines, ("  %s: %s"):format(name, describe_mark(self._marks.columns[name])))
         end
+    end
+    if self._marks.times and #self > 0 then
+        table.insert(lines, "  dates: " .. (self._marks.times.problem or times.describe(self._marks.times)))
     end
     if self.distance and #self > 0 then
         table.insert(lines, ("  snapped by a median of %s and at most %s"):format(

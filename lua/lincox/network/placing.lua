@@ -6,6 +6,7 @@ local pattern = require "lincox.network.pattern"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
 local scale = require "lincox.network.scale"
+local times = require "lincox.time.times"
 local units = require "lincox.network.units"
 
 local placing = {}
@@ -152,7 +153,7 @@ end
 
 -- The pattern of a sheet's events. `found` has seg (0 to leave one out), tp and missing, and may
 -- have distance, impossible, too_far, and in `given` the names and columns that placed them.
-function placing.finish(net, t, found)
+function placing.finish(net, t, found, options)
     local kept, marks, n = found.seg:_which(), t:rest(pattern.RESERVED), #found.seg
     local distance = found.distance and found.distance:take(kept)
     local account = { read = n, kept = #kept, totals = 0, missing = 0, impossible = 0, too_far = 0, outside = 0,
@@ -171,8 +172,10 @@ function placing.finish(net, t, found)
             format.count(n, "event"), table.concat(parts, ", "),
             n > 1 and account.too_far >= NEARLY_ALL * n and "; " .. HINT or "")
     end
+    local own = frame.take(marks, kept)
+    own.times = times.of_marks(own, options, function(row) return row and t:where(kept[row]) or t.path end, t.strict)
     return pattern.new(net, { seg = found.seg:take(kept), tp = found.tp:take(kept) }, {
-        _marks = frame.take(marks, kept), distance = distance, report = format.record(account),
+        _marks = own, distance = distance, report = format.record(account),
         left_out = left_out(found, t, marks, which, causes) })
 end
 

@@ -136,7 +136,7 @@ function read_points.from_file(net, path, options)
         t.points = t.points and { x = t.points.x:take(kept), y = t.points.y:take(kept), z = t.points.z:take(kept),
             has_z = t.points.has_z }
     end
-    local X = placing.finish(net, t, find_places(net, t, options))
+    local X = placing.finish(net, t, find_places(net, t, options), options)
     for name, count in pairs(ties.count(X)) do
         X.report[name] = count
     end
@@ -189,7 +189,7 @@ function read_points.from_lua(net, points, options)
         t[j] = frame.is_numeric(column) and { name = name, numbers = column } or { name = name, values = column }
     end
     t = sheet.from(t, "points")
-    return placing.finish(net, t, find_places(net, t, options))
+    return placing.finish(net, t, find_places(net, t, options), options)
 end
 
 return read_points

@@ -57,6 +57,11 @@ function ties.stacks(X)
     return core.array.sum_by(1, first_at_place(X), #X)
 end
 
+-- The same for those that also share a value.
+function ties.copies(X, values)
+    return core.array.sum_by(1, core.array.first_alike(first_at_place(X), values), #X)
+end
+
 local function on_junctions(X)
     local net, metres = X.network, units.metres(X.network)
     local degree = core.array.sum_by(1, core.array.join { net._drawing.from, net._drawing.to }, net.nvertices)

@@ -57,15 +57,19 @@ function drawStacks(layer) {
   });
 }
 
-// One path for each level, so that a whole city draws at once.
 function draw(layer) {
   const from = layer.from ? places(layer.from) : [], to = layer.to ? places(layer.to) : [];
   const rows = layer.rows ? numbers(layer.rows) : from.map((_, i) => i + 1);
-  const levels = layer.levels && numbers(layer.levels);
   layer.lines = from.map((start, i) => ({ ends: [start, to[i]], row: rows[i] - 1 }));
   layer.dots = (layer.points ? places(layer.points) : []).map((at, row) => ({ ends: [at, at], row }));
   layer.group = L.featureGroup();
   if (layer.stacks) drawStacks(layer);
+  paint(layer, layer.frames ? layer.frames.at(-1).levels : layer.levels);
+}
+
+// One path for each level, so that a whole city draws at once.
+function paint(layer, packedLevels) {
+  const levels = packedLevels && numbers(packedLevels);
   for (const style of layer.styles ?? [{ colour: layer.colour, width: layer.pins ? 3 : 1.5 }]) {
     const own = shape => !levels || levels[shape.row] === style.level;
     const look = { color: style.colour, interactive: false };
@@ -121,6 +125,20 @@ function addRanking(layer) {
   });
 }
 
+function addSlider(layer) {
+  const box = element("label"), last = layer.frames.length - 1;
+  const slider = Object.assign(element("input", box), { type: "range", min: 0, max: last, value: last });
+  const shown = element("output", box, layer.frames[last].label);
+  box.className = "legend slider";
+  slider.oninput = () => {
+    shown.textContent = layer.frames[slider.value].label;
+    layer.group.clearLayers();
+    paint(layer, layer.frames[slider.value].levels);
+  };
+  L.DomEvent.disableClickPropagation(box);
+  Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => box }).addTo(map);
+}
+
 function addLegend(legend) {
   const box = element("div", null, legend.title), ramp = element("div", box);
   box.className = "legend";
@@ -150,6 +168,7 @@ const switches = L.control.layers(null, null, { collapsed: false }).addTo(map);
 for (const layer of data.layers) {
   draw(layer);
   if (layer.pins) addRanking(layer);
+  if (layer.frames) addSlider(layer);
   if (layer.legend) addLegend(layer.legend);
   switches.addOverlay(layer.group, element("span", null, layer.name).outerHTML);
 }

@@ -3,8 +3,8 @@
 -- A panel is a list of layers with `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `is_map` (equal
 -- scales) and perhaps a `scale` for its legend. A layer has the arrays `x` and `y`, the style of
 -- core.canvas.stroke, and a `label` if it belongs in the legend; or with `texts` it writes those beside its
--- points. `yticks` stands in for the usual ones. A map with `metres`, the size of its unit, has a scale bar and no
--- axes. A `letter` goes in the corner.
+-- points. `xticks` and `yticks` stand in for the usual ones. A map with `metres`, the size of its unit, has a scale bar
+-- and no axes. A `letter` goes in the corner.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local format = require "lincox.internal.format"
@@ -228,7 +228,7 @@ local function lay_out(pen, p, box, right)
     local label_width = pen:widest(ticks.linear(x0, x1, 5), "text")
     return {
         frame = frame,
-        xticks = ticks.linear(x0, x1, math.min(7, frame.width / (1.2 * label_width + 1.5 * em))),
+        xticks = p.xticks or ticks.linear(x0, x1, math.min(7, frame.width / (1.2 * label_width + 1.5 * em))),
         yticks = p.yticks or ticks.linear(y0, y1, math.min(7, rows)),
         to_x = function(x) return (x - x0) * (frame.width / (x1 - x0)) + frame.x end,
         to_y = function(y) return (y1 - y) * (frame.height / (y1 - y0)) + frame.y end,
@@ -265,9 +265,9 @@ end
 function panel.draw(pen, p, box)
     local em, entries, width = pen.em, entries_of(p), legend_width(pen, p)
     local view = lay_out(pen, p, box, 0)
-    local corner = not p.is_map and #entries > 0
+    local corner = not (p.is_map or p.scale) and #entries > 0
         and free_corner(p, view.frame, view.to_x, view.to_y, width + em, #entries * pen.leading + em)
-    view = corner and view or lay_out(pen, p, box, width)
+    view = corner and view or lay_out(pen, p, box, p.is_in_series and legend_width(pen, { scale = p.scale }) or width)
     local frame = view.frame
 
     core.canvas.clip(pen.canvas, frame)
@@ -295,7 +295,7 @@ end
 
 -- The room that a map needs beside and below its frame.
 function panel.margins(p, em)
-    local has_legend = p.legend ~= false and (p.scale or #entries_of(p) > 0)
+    local has_legend = p.is_in_series or p.legend ~= false and (p.scale or #entries_of(p) > 0)
     local longest = 0
     for _, entry in ipairs(entries_of(p)) do
         longest = math.max(longest, utf8.len(entry.label) or 0)

@@ -62,6 +62,9 @@ end
 -- What a ranking, hotspots or corridors are called in a legend.
 function parts.name_of(picked)
     local columns = picked._frame.columns
+    if columns.change or columns.after then
+        return columns.change and "changes" or "treated"
+    end
     return columns.ratio and "hotspots" or columns.probability and "top " .. #picked or "corridors"
 end
 

@@ -30,10 +30,16 @@ local function of_field(f)
     return measure
 end
 
--- The measure of a field or a risk fit; nil for anything else.
+-- The measure of a field, an atlas or a risk fit; nil for anything else.
 function scales.measure(item)
     if api.class_of(item) == "Field" then
         return of_field(item)
+    elseif api.class_of(item) == "Atlas" then
+        local measures = {}
+        for k, map in ipairs(item) do
+            measures[k] = of_field(map)
+        end
+        return scales.pooled(measures)
     elseif api.class_of(item) == "Risk" then
         local per, unit = units.of_rates(item.network)
         return { values = per * item.expected / item.partition.length, lengths = item.partition.length, per = 1,

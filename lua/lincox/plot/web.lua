@@ -105,9 +105,19 @@ local function site_of_rows(f)
 end
 
 local function add_scale(layer, item, options)
-    local scale, values = options.scale_of(item), scales.measure(item).values
-    layer.levels = packed(scales.levels(scale, api.class_of(item) == "Field" and values:take(site_of_rows(item))
-        or values))
+    local scale = options.scale_of(item)
+    local function levels_of(map)
+        local values = scales.measure(map).values
+        return packed(scales.levels(scale, api.class_of(map) == "Field" and values:take(site_of_rows(map)) or values))
+    end
+    if api.class_of(item) == "Atlas" then
+        layer.frames = {}
+        for k, label in ipairs(item.labels) do
+            layer.frames[k] = { label = label, levels = levels_of(item[k]) }
+        end
+    else
+        layer.levels = levels_of(item)
+    end
     layer.styles, layer.legend = {}, { title = format.printable(scale.title), ticks = scales.ticks(scale),
         colours = {} }
     for k, style in ipairs(scales.styles(scale)) do
@@ -128,12 +138,15 @@ end
 local function name_of(item)
     local class = api.class_of(item)
     return class == "Rows" and parts.name_of(item) or class == "Field" and item.name
-        or ({ Network = "network", Pattern = "events", Partition = "parts", Risk = "risk" })[class]
+        or ({ Network = "network", Pattern = "events", Partition = "parts", Risk = "risk", Atlas = "by period" })[class]
 end
 
 local function layer_of(item, grid, options, k)
     local net, shapes, attributes = export.shapes(item)
     local class = api.class_of(item)
+    if class == "Atlas" then -- its values would outweigh all the rest
+        attributes = frame.of(attributes.columns, { "seg" })
+    end
     local layer = { name = format.printable(options.labels and options.labels[k] or name_of(item)),
         columns = columns_of(attributes),
         colour = css(COLOURS[class] or palette.cycle(POINT_COLOURS, k)),
@@ -143,7 +156,7 @@ local function layer_of(item, grid, options, k)
     else
         layer.points = placed(grid, net, shapes)
     end
-    if class == "Risk" or class == "Field" then
+    if class == "Risk" or class == "Field" or class == "Atlas" then
         add_scale(layer, item, options)
     elseif class == "Pattern" then
         add_stacks(layer, item)

@@ -95,14 +95,18 @@ local function priors_of(d)
     return core.array.from(sd)
 end
 
+-- The lengths between which a field's range is sought.
+function model.scales(P)
+    return { part_length = P.settings.length or P.length:mean(), extent = scale.diagonal(P.network) }
+end
+
 -- C's result for a design with a row for each part.
 local function solve(setting, d, prior_sd, count, with_field)
     local P = setting.partition
     design.check_independence(d, setting.exposure)
     local group, names = model.groups(P)
-    local job = { terms = d.terms, exposure = setting.exposure, beta_sd = prior_sd, count = count,
-        group = group, ngroups = #names, part_length = P.settings.length or P.length:mean(),
-        extent = scale.diagonal(P.network) }
+    local job = api.merge(model.scales(P), { terms = d.terms, exposure = setting.exposure, beta_sd = prior_sd,
+        count = count, group = group, ngroups = #names })
     if with_field then
         job.graph = P._layout.graph
     end

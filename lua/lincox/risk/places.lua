@@ -1,6 +1,7 @@
 -- The places that a risk fit picks out, as tables whose rows know their parts.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local drift = require "lincox.risk.drift"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
@@ -39,6 +40,16 @@ function MEASURES.weighted(risk)
     end
     return { title = "expected weight of events", scale = risk._severity.mean,
         further_variance = risk._severity.log_variance }
+end
+
+local function drift_of(risk, what)
+    return risk._drift or report.fail('%s needs a fit with the option period, such as period = "year"', what)
+end
+
+function MEASURES.forecast(risk)
+    local found = drift_of(risk, 'by = "forecast"')
+    return { title = "events forecast for " .. found.next_label, further_variance = drift.log_variance(found),
+        scale = core.array.choose(risk.expected, risk.forecast / risk.expected, 0) }
 end
 
 local function measure_of(risk, name)
@@ -177,6 +188,33 @@ function places.hotspots(risk, options)
     local heading = ("%s with over %g times the trend, at a false discovery rate of %s: %s of the length"):format(
         format.count(#parts, "hotspot"), ratio, percent(fdr), percent(f.columns.length:sum() / P.network.length))
     return as_rows(risk, f, parts, heading)
+end
+
+function places.changes(risk, options)
+    local P, found, ratio, fdr = risk.partition, drift_of(risk, "that"), options.ratio or 1.2, options.fdr or 0.1
+    if ratio < 1 then
+        report.fail("ratio must be at least 1, and serves for both directions; got %g", ratio)
+    end
+    local function beyond(sign)
+        local z = (sign * found.rise - drift.rise_of(ratio)) / found.rise_variance:map("sqrt")
+        local probability = core.array.apply(z, "normal_cdf")
+        return core.risk.hotspots(P._layout.graph, { probability = probability, fdr = fdr }), probability
+    end
+    local worse, of_worse = beyond(1)
+    local better, of_better = beyond(-1)
+    local gained, probability = risk.expected * found.rise, of_worse:_with("max", of_better)
+    local set = core.array.choose(of_worse:_with("<", of_better), better, worse)
+    local f, parts, by_set = of_sets(risk, set, gained:map("abs"))
+    local rise = by_set.total(gained) / f.columns.expected
+    frame.add(f, "direction", { codes = 1 + rise:_with("<", 0), levels = { "worse", "better" } })
+    frame.add(f, "change", drift.ratio_of(rise))
+    frame.add(f, "forecast", by_set.total(risk.forecast))
+    frame.add(f, "probability", probability:take(by_set.best(probability)))
+    frame.extend(f, P:_whereabouts(by_set.best(gained:map("abs"))))
+    return as_rows(risk, f, parts, ("%s whose share of the events has changed by over %g times from %s to %s, at a "
+        .. "false "
+        .. "discovery rate of %s"):format(format.count(#parts, "place"), ratio, found.labels[1],
+        found.labels[#found.labels], percent(fdr)))
 end
 
 function places.corridors(risk, options)

@@ -2,6 +2,7 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local contract = require "lincox.internal.contract"
+local drift = require "lincox.risk.drift"
 local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local model = require "lincox.risk.model"
@@ -33,7 +34,10 @@ local risk = {}
 ---@field se table Their standard errors, likewise.
 ---@field rate_ratios? Rows As a fit has them, but at `level`.
 ---@field parameters table The field's `sigma2`, `kappa` and `range`, which is 1 / kappa; and the gamma effects'
----  `shape_stretch` and `shape_junction`.
+---  `shape_stretch` and `shape_junction`. With `period`, also the drift's `correlation` from one to the next.
+---@field forecast? Array With `period`: the events to expect in the next one.
+---@field periods? Rows Then also each period's `events` and effect: its rate over the mean, with an interval.
+---@field maps? Atlas And the expected events for each unit of length, period by period.
 ---@field converged boolean False if the search did not settle.
 ---@field warnings string[] All that was said against it.
 local Risk = api.class("Risk")
@@ -45,6 +49,7 @@ function risk.new(parts)
     local P, posterior = parts.partition, api.merge(parts.posterior)
     local parameters = api.pick(posterior, { "sigma2", "range" })
     parameters.kappa = posterior.range and 1 / posterior.range
+    parameters.correlation = parts.drift and parts.drift.correlation
     local group, kinds = model.groups(P)
     for g, kind in ipairs(kinds) do
         parameters["shape_" .. kind] = posterior.shapes[g]
@@ -56,7 +61,7 @@ function risk.new(parts)
         severity = parts.severity and parts.severity.mean, parameters = format.record(parameters),
         coefficients = trend.by_term(parts.terms, parts.coefficients), se = trend.by_term(parts.terms, parts.se),
         _parts = parts, _posterior = posterior, _severity = parts.severity, _names = parts.names,
-        _network = parts.network,
+        _network = parts.network, _drift = parts.drift,
     }))
 end
 
@@ -72,11 +77,23 @@ function Risk._lazy.intensity(self)
     return self.partition:field(self.expected / self.partition.length, "intensity")
 end
 
+function Risk._lazy.forecast(self)
+    return self._drift and drift.forecast(self._drift, self.expected)
+end
+
+function Risk._lazy.periods(self)
+    return self._drift and drift.effects(self._drift, self.level)
+end
+
+function Risk._lazy.maps(self)
+    return self._drift and drift.maps(self._drift, self.partition, self.expected)
+end
+
 ---@class RankingOptions: SeedOptions
 ---@field n? count How many rows; by default 20.
----@field by? "expected"|"excess"|"rate"|"weighted" The expected events; those less the trend; those over exposure and
----  length, in km or miles; or those times their severity. By default "weighted" if the fit has weights, and else
----  "expected".
+---@field by? "expected"|"excess"|"rate"|"weighted"|"forecast" The expected events; those less the trend; those over
+---  exposure and length, in km or miles; those times their severity; or those of the next period. By default "weighted"
+---  if the fit has weights, and else "expected".
 ---@field kind? "junction"|"stretch" Ranks only these.
 
 ---Ranks the parts. `lower` and `upper` are of what they are ranked by, and `probability` is that of truly being among
@@ -104,6 +121,23 @@ end
 ---@return Rows
 function Risk:hotspots(options)
     return places.hotspots(self, options)
+end
+
+---@class ChangeOptions
+---@field ratio? positive A part has changed if its share of all events has grown or shrunk by over this factor, from
+---  the first period to the last; by default 1.2.
+---@field fdr? fraction The false discovery rate, in each direction; by default 0.1.
+
+---Finds the places that are getting worse or better than the network as a whole, in a fit with `period`. Each row is a
+---set of connected parts, with the `change` of its share by a straight line through the periods.
+---```lua
+---local X = lc.data.chicago():with { time = function() return 730 * math.random() end }
+---print(lc.estimate.risk(X, { period = "year" }):changes())
+---```
+---@param options? ChangeOptions
+---@return Rows
+function Risk:changes(options)
+    return places.changes(self, options)
 end
 
 ---@class CorridorOptions
@@ -182,6 +216,9 @@ function Risk:_describe()
             format.number(100 * length_of_half(self), 2)),
         describe_differences(self),
     }
+    if self._drift then
+        table.insert(lines, drift.describe(self._drift, self.network.unit))
+    end
     if self.rate_ratios then
         table.insert(lines, ratios.describe(self.rate_ratios, self.level))
     end

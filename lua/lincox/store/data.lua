@@ -58,6 +58,14 @@ end
 ---@field seg Array By position among the network's segments.
 ---@field tp Array
 
+---@class SavedTimes
+---@field clock? Array
+---@field offset? Array
+---@field source? string[]
+---@field is_named? boolean
+---@field guessed? string
+---@field problem? string
+
 ---@class SavedPattern
 ---@field network Network
 ---@field grid? SavedGrid For the sites of a grid, in place of the rest.
@@ -65,13 +73,15 @@ end
 ---@field seg? Array
 ---@field tp? Array
 ---@field marks? SavedColumn[]
+---@field times? SavedTimes
 local Pattern = { is_shared = true, is_only_a_part = true }
 
 function Pattern.save(X)
     if X._grid then
         return { network = X.network, grid = X._spec, cuts = X._cuts }
     end
-    return { network = X.network, seg = X._places.seg, tp = X.tp, marks = columns.save_frame(X._marks) }
+    return { network = X.network, seg = X._places.seg, tp = X.tp, marks = columns.save_frame(X._marks),
+        times = X._marks.times }
 end
 
 function Pattern.restore(saved)
@@ -80,7 +90,9 @@ function Pattern.restore(saved)
     elseif saved.cuts then
         return grid.of_cuts(saved.network, saved.cuts)
     end
-    return pattern.new(saved.network, pick(saved, { "seg", "tp" }), { _marks = columns.restore_frame(saved.marks) })
+    local marks = columns.restore_frame(saved.marks)
+    marks.times = saved.times
+    return pattern.new(saved.network, pick(saved, { "seg", "tp" }), { _marks = marks })
 end
 
 ---@class SavedCovariate
@@ -185,7 +197,7 @@ function Field.restore(saved)
 end
 
 ---@class SavedView
----@field kind "parts"|"cure"|"scores"
+---@field kind "parts"|"cure"|"scores"|"counts"|"effects"
 ---@field partition? Partition
 ---@field curves? Rows
 

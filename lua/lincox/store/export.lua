@@ -1,8 +1,10 @@
 -- Objects as tables and as GIS layers.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local bands = require "lincox.summary.bands"
 local crs = require "lincox.io.crs"
 local frame = require "lincox.internal.frame"
+local times = require "lincox.time.times"
 local units = require "lincox.network.units"
 
 local export = {
@@ -77,8 +79,14 @@ local function ids_of(net)
     return net._ids or core.array.range(1, net.nsegments, net.nsegments)
 end
 
+-- Dates that were found with no options will be again, in the marks. Others get a column in ISO 8601.
 local function pattern_frame(X)
-    return frame.extend(frame.of({ seg = X._seg, tp = X.tp, cell = X.cell }, { "seg", "tp", "cell" }), X._marks)
+    local found = X._marks.times
+    local f = frame.extend(frame.of({ seg = X._seg, tp = X.tp, cell = X.cell }, { "seg", "tp", "cell" }), X._marks)
+    if found and found.is_named then
+        frame.add(f, frame.find(f, "time") and "datetime" or "time", times.as_text(found))
+    end
+    return f
 end
 
 local function site_frame(X)
@@ -117,6 +125,46 @@ function FRAMES.Test(test)
     return frame.add(f, "p", core.array.range(test.p, test.p, #test.r))
 end
 
+-- A row for each cell of some matrices.
+local function band_frame(item, names)
+    local r, t = bands.by_cell(item.r, item.t)
+    local f = frame.of({ r = r, t = t }, { "r", "t" })
+    for _, name in ipairs(names) do
+        if item[name] then
+            frame.add(f, name, item[name]:flatten())
+        end
+    end
+    return f
+end
+
+function FRAMES.Knox(knox)
+    return band_frame(knox, { "observed", "expected", "ratio", "p" })
+end
+
+function FRAMES.Surface(surface)
+    return band_frame(surface, { "value", "poisson", "independent", "lower", "upper" })
+end
+
+-- Adds a column for each period, with the values at these sites.
+local function add_periods(f, maps, sites)
+    for k, label in ipairs(maps.labels) do
+        frame.add(f, label, sites and maps[k].value:take(sites) or maps[k].value)
+    end
+    return f
+end
+
+function FRAMES.Atlas(maps)
+    return add_periods(site_frame(maps.sites), maps)
+end
+
+function FRAMES.Effect(effect)
+    local f = frame.new()
+    for _, name in ipairs { "ratio", "lower", "upper", "level", "naive", "before", "after", "expected" } do
+        frame.add(f, name, core.array.from { effect[name] })
+    end
+    return f
+end
+
 function FRAMES.Rows(rows)
     return rows._frame
 end
@@ -139,7 +187,7 @@ function FRAMES.Partition(P)
 end
 
 function FRAMES.Risk(risk)
-    local figures = frame.of(risk, { "trend", "expected", "lower", "upper", "severity" })
+    local figures = frame.of(risk, { "trend", "expected", "lower", "upper", "severity", "forecast" })
     frame.add(figures, export.RATE, units.of_rates(risk.network) * risk.expected / risk.partition.length)
     return part_frame(risk.partition, frame.extend(frame.add(frame.new(), "events", risk.count), figures), risk._names)
 end
@@ -216,6 +264,12 @@ function LAYERS.Field(f)
     return net, lines_of(net, cells, cells.seg:_which()), frame.of(values, { "seg", "value" })
 end
 
+function LAYERS.Atlas(maps)
+    local net, cells = maps.network, core.grid.stretches(maps.sites._grid)
+    local f = frame.add(frame.new(), "seg", frame.take_column(ids_of(net), cells.seg))
+    return net, lines_of(net, cells, cells.seg:_which()), add_periods(f, maps, cells.site)
+end
+
 function LAYERS.Posterior(p)
     local net, cells = p.mean.network, core.grid.stretches(p.mean.sites._grid)
     return net, lines_of(net, cells, cells.seg:_which()), FRAMES.Posterior(p)
@@ -243,6 +297,10 @@ function LAYERS.Rows(rows)
     if rows.parts then
         return pieces_layer(rows._view.partition, rows._frame, rows:_row_of_part())
     end
+end
+
+function LAYERS.Effect(effect)
+    return LAYERS.Rows(effect.places)
 end
 
 -- The network, the shapes in its coordinates, and their attributes; nothing for an object that has no geometry.

@@ -47,6 +47,25 @@ end
 ---@field mean Array
 ---@field log_variance Array
 
+---@class SavedDrift
+---@field period string
+---@field labels string[]
+---@field next_label string
+---@field start Array By period, as are the next two.
+---@field events Array
+---@field duration Array What the data cover of each, over the usual length.
+---@field correlation fraction This and the next four are the parameters of src/risk/drift.h.
+---@field own positive
+---@field burst positive
+---@field sigma2? positive
+---@field range? positive
+---@field settled boolean
+---@field next Array By part, as are the next three: what lasts of Z in the next period.
+---@field next_variance Array
+---@field rise Array
+---@field rise_variance Array
+---@field by_period Array For one period after another.
+
 ---@class SavedRisk
 ---@field partition Partition
 ---@field network Network That whose attributes the fit could use.
@@ -58,6 +77,7 @@ end
 ---@field rate_ratios? Rows
 ---@field level fraction
 ---@field severity? SavedSeverity
+---@field drift? SavedDrift
 ---@field names? Array|table Of the parts, if they come from the events.
 ---@field converged boolean
 ---@field warnings string[]

@@ -10,7 +10,8 @@ local api = require "lincox.internal.api"
 local contract = require "lincox.internal.contract"
 
 local schema = {
-    types = api.merge((require "lincox.store.data"), (require "lincox.store.results"), (require "lincox.store.risk")),
+    types = api.merge((require "lincox.store.data"), (require "lincox.store.results"), (require "lincox.store.risk"),
+        (require "lincox.store.times")),
 }
 
 -- Nil for a plain table. What is no object of a class may name its type in `_saved_as`.

@@ -44,6 +44,15 @@ function plan.range(X, metric, k)
     return core.summary.range(X.network._handle, X._places, { metric = metric, k = k })
 end
 
+function plan.check_ascending(values, name)
+    for i = 1, #values do
+        if not (values[i] >= 0 and values[i] < math.huge and (i == 1 or values[i] > values[i - 1])) then
+            report.fail("%s must be finite, 0 or more and ascending, but %s[%d] is %s", name, name, i,
+                format.number(values[i]))
+        end
+    end
+end
+
 function plan.distances(X, options, k)
     local r = options.r
     if not r then
@@ -54,12 +63,7 @@ function plan.distances(X, options, k)
     elseif #r == 0 or #r > MOST_DISTANCES then
         report.fail("r must hold from 1 to %d distances, got %d", MOST_DISTANCES, #r)
     end
-    for i = 1, #r do
-        if not (r[i] >= 0 and r[i] < math.huge and (i == 1 or r[i] > r[i - 1])) then
-            report.fail("r must be finite, 0 or more and ascending, but r[%d] is %s", i,
-                format.number(r[i]))
-        end
-    end
+    plan.check_ascending(r, "r")
     return r
 end
 
