@@ -98,8 +98,9 @@ static void scan(Search *s)
     }
 }
 
-/* Says whether the simplex shrank to a point or lay on level ground. */
-static bool descend(Search *s, double first_size)
+/* From a simplex whose sides are `steps`. Says whether it shrank to a point or lay on level ground.
+ */
+static bool descend(Search *s)
 {
     const int n = s->problem->n;
     gsl_multimin_fminimizer *simplex =
@@ -108,7 +109,6 @@ static bool descend(Search *s, double first_size)
         s->status = FAIL(s->cx, STATUS_NO_MEMORY, "not enough memory");
         return false;
     }
-    vector_fill(s->steps, n, first_size);
     gsl_vector_view start = gsl_vector_view_array(s->best->x, n);
     gsl_vector_view steps = gsl_vector_view_array(s->steps, n);
     gsl_multimin_function f = {evaluate_for_gsl, n, s};
@@ -158,6 +158,21 @@ static void try_bounds(Search *s)
     }
 }
 
+/* The objective has a crease at a bound, along which a simplex stalls. So a last one lies flat in
+ * the bounds that were reached. */
+static void descend_along_bounds(Search *s)
+{
+    int nfree = 0;
+    for (int k = 0; k < s->problem->n; k++) {
+        const Variable *variable = &s->problem->variables[k];
+        const bool is_free = variable->low < s->best->x[k] && s->best->x[k] < variable->high;
+        s->steps[k] = is_free ? LATER_SIMPLEX : 0;
+        nfree += is_free;
+    }
+    if (nfree > 0 && nfree < s->problem->n)
+        descend(s);
+}
+
 static void search_by_simplex(Search *s)
 {
     const Minimization *problem = s->problem;
@@ -166,11 +181,14 @@ static void search_by_simplex(Search *s)
     /* A simplex can collapse short of the minimum, so another follows until that gains nothing. */
     for (int k = 0; problem->n > 0 && k < (problem->costly ? 1 : MOST_DESCENTS); k++) {
         double before = best->value;
-        best->settled = descend(s, k == 0 ? FIRST_SIMPLEX : LATER_SIMPLEX);
+        vector_fill(s->steps, problem->n, k == 0 ? FIRST_SIMPLEX : LATER_SIMPLEX);
+        best->settled = descend(s);
         try_bounds(s);
         if (k > 0 && before - best->value <= 1e-8 * fabs(before))
             break;
     }
+    if (!problem->costly)
+        descend_along_bounds(s);
 }
 
 /* Runs from x, in variables that are ours over their `units`. */
