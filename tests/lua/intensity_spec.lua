@@ -128,6 +128,19 @@ describe("a kernel density", function()
         end
     end)
 
+    it("leaves exactly nothing, and no rounding error, at an event that is far from all others", function()
+        local left = lc.estimate.density(T.chicago, { bandwidth = 5 }).leave_one_out
+        local distances = T.chicago:distances { metric = "geodesic" }
+        local lone = 0
+        for i = 1, #left do
+            if distances:row(i):_with("<", 60):sum() == 1 then
+                assert.equal(0, left[i])
+                lone = lone + 1
+            end
+        end
+        assert.is_true(lone > 5)
+    end)
+
     it("chooses a bandwidth near the best for the true intensity", function()
         local net = T.path(1000)
         local truth = net:field(function(p) return 1.1 + math.sin(p.x / 15) end)

@@ -14,6 +14,7 @@ local heat = {
 }
 
 local MOST_SITES = 3e6
+local ROUNDING = 1e-12 -- as a share of an event's own density, when that is taken from the whole
 
 function heat.least_bandwidth(net)
     return net.length / MOST_SITES
@@ -32,7 +33,8 @@ function heat.field(sites, values, kernel, state)
     function kernel.leave_one_out(density)
         local own = core.intensity.heat("own",
             api.merge(kernel, { grid = sites._grid, bandwidth = density.bandwidth, steps = heat.ACCURATE.steps }))
-        return (core.grid.values_at(sites._grid, values, kernel.places, true) - own):_with("max", 0)
+        local others = core.grid.values_at(sites._grid, values, kernel.places, true) - own
+        return core.array.choose((ROUNDING * own):_with("<", others), others, 0)
     end
     return field.new(sites, values, api.merge(state, { _smooth = true, _kernel = kernel }))
 end
