@@ -42,6 +42,23 @@ describe("dates", function()
         T.close(read("year;month", { "2021;3", "1970;2" }).time, { MARCH_4 - 3, 31 })
     end)
 
+    it("take their time of day only from a column that goes with them, and know where it is missing", function()
+        T.close(read("Date;NB_VICTIME;response_time", { "2021-03-04;2;12" }).time, { MARCH_4 })
+        T.close(read("birth_date;year;month;holiday", { "1984-01-02;2021;3;5" }).time, { MARCH_4 - 3 })
+        local X = read("crash_date;crash_time", { "2021-03-04;1430", "2021-03-04;", "2021-03-04;9999" })
+        T.close(X.time, { MARCH_4 + AFTERNOON, MARCH_4, MARCH_4 })
+        assert.equal(1, X:counts { by = "hour" }:column("events"):sum())
+        T.contains(T.told(read, "date;time", { "2021-03-04;25:70" }), "not taken for the time of day")
+    end)
+
+    it("are not made of numbers that look like something else", function()
+        T.fails("are no years", read, "d", { "210304", "210305" }, { time = "d" })
+        local X = read("year;month", { "2021;1", "2021;2", "2021;3", "2021;4" })
+        T.fails("write a date as text", X.during, X, { from = 2021 })
+        T.fails("write a date as text", X.during, X, { before = 20210301 })
+        T.contains(T.told(X.during, X, { before = "2021-03-10" }), "give only the month")
+    end)
+
     it("that are ambiguous name date_order, at once if they were asked for and otherwise when they are used", function()
         local lines = { "04/03/2021", "05/03/2021" }
         T.fails('line 2, column date: "04/03/2021" could be 2021-03-04 or 2021-04-03; set date_order', read, "date",

@@ -17,7 +17,7 @@ local DISTANCE_BANDS, BLOCK = 5, { metres = 100, feet = 400 }
 local WEEKS, MONTHS = from { 7, 14, 21, 28 }, from { 0, 31, 62, 92 }
 local LONGEST_SHARE = 1 / 3 -- of the period, that the default bands may span
 local LEVEL = 0.05
-local EXPLAINING, DISTURBING = 0.5, 0.05 -- shares of a band's excess, and of all events, that are repeated records
+local EXPLAINING = 0.5 -- the share of a band's excess that repeated records may make up
 
 ---A table of near repeats. Its matrices have a row for each band of distance and a column for each of days. A band
 ---holds what is over the end of the one before it, and up to its own; the first holds 0 too.
@@ -85,25 +85,21 @@ end
 -- What to say if records that share their place and their time could have made the result; nil if nothing.
 local function doubt_of_repeats(X, state)
     local copies = ties.copies(X, X.time)
-    local pairs_of_copies, repeats = (copies * (copies - 1) / 2):sum(), #X - #copies:_which()
+    local pairs_of_copies = (copies * (copies - 1) / 2):sum()
     local excess = state.observed:get(1, 1) - state.expected:get(1, 1)
-    local advice = 'if those are one event recorded twice, test X:unique { by = "time" }'
     if state.p:get(1, 1) <= LEVEL and pairs_of_copies >= EXPLAINING * excess then
         return ("the first band has %s more than expected, and %s of its pairs are repeated records, at one place and "
-            .. "time; %s"):format(format.count(math.floor(excess + 0.5), "pair"), format.number(pairs_of_copies),
-            advice)
-    elseif state.p:flatten():min() <= LEVEL and repeats > DISTURBING * #X then
-        return ("%s are repeated records, with the place and the time of another, which makes every p-value too "
-            .. "small; %s")
-            :format(format.count(repeats, "event"), advice)
+            .. 'time; if those are one event recorded twice, test X:unique { by = "time" }')
+            :format(format.count(math.floor(excess + 0.5), "pair"), format.number(pairs_of_copies))
     end
+    return state.p:flatten():min() <= LEVEL and ties.doubt_of_copies(X) or nil
 end
 
 -- Contagion dies away. An excess that is left among the farthest pairs is a change in where the events happen.
 local function doubt_of_shifts(state)
     local last = #state.r
     local ratio = state.observed:get(last, #state.t) / state.expected:get(last, #state.t)
-    if last > 2 and #state.t > 1 and state.p:get(last, #state.t) <= LEVEL / 5 then
+    if last > 2 and #state.t > 1 and state.p:row(last):max() <= LEVEL / 5 then
         return ("even the farthest band has %.2f times the pairs expected, so the hotspots themselves moved or came "
             .. "and went; only what is well above that is near repeats. Test a shorter span, with "
             .. "X:during"):format(ratio)
@@ -121,7 +117,7 @@ function knox.test(X, options)
     local state = { r = r, t = t, observed = bands.matrix(tables:row(1), r), expected = bands.matrix(expected, r),
         p = bands.matrix(p_values(tables), r), n = #X, nsim = nsim, seed = seed, metric = metric, unit = X.network.unit,
         global_p = core.envelope.rank(tables, { alternative = "greater", alpha = LEVEL }).p }
-    state.warnings = { doubt_of_repeats(X, state) }
+    state.warnings = { resolution ~= "month" and doubt_of_repeats(X, state) or nil }
     state.warnings[#state.warnings + 1] = doubt_of_shifts(state)
     for _, warning in ipairs(state.warnings) do
         report.warn("%s", warning)
@@ -131,7 +127,7 @@ end
 
 -- The names of the bands of distance, and of those of days.
 function Knox:_names()
-    return bands.names(self.r, "same place"), bands.names(self.t, "same date")
+    return bands.names(self.r, "same place"), bands.names(self.t, "0")
 end
 
 function Knox:_describe()

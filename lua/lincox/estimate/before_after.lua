@@ -12,6 +12,7 @@ local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local model = require "lincox.risk.model"
 local report = require "lincox.internal.report"
+local ties = require "lincox.network.ties"
 
 local estimate = api.functions("estimate")
 
@@ -38,7 +39,7 @@ local function partition_of(X, options)
 end
 
 -- The date of each part's treatment, or infinity.
-local function dates_of(P, options)
+local function dates_of(X, P, options)
     local treated, class = options.treated, api.class_of(options.treated)
     local parts = class == "Pattern" and P:_locate(treated) or class == "Rows" and core.array.join(treated.parts)
         or treated
@@ -46,8 +47,11 @@ local function dates_of(P, options)
         report.fail("treated must hold at least one place, and numbers of parts must be from 1 to %d", #P)
     elseif not options.date and class ~= "Pattern" then
         report.fail("needs the date of the treatment")
+    elseif options.date and class == "Pattern" and treated._marks.times then
+        report.note("the option date takes the place of the treated points' own dates")
     end
-    local dates = options.date and parts * 0 + calendar.parse(options.date, "date") or treated:_clock("treated")
+    local dates = options.date and parts * 0 + calendar.parse(options.date, "date", X:_clock())
+        or treated:_clock("treated")
     if dates:_finite():min() == 0 then
         report.fail("treated place %d has no date", dates:_finite():_first_false())
     end
@@ -144,7 +148,7 @@ function estimate.before_after(X, options)
     end
     X, options.partition = X:_dated(), partition_of(X, options)
     local setting, P = model.prepare(X, options), options.partition
-    local dates = dates_of(P, options)
+    local dates = dates_of(X, P, options)
     local study = study_of(X, P, dates)
     local means, share = fit(setting, study)
     local which = study.treated:_which()
@@ -153,6 +157,9 @@ function estimate.before_after(X, options)
         + drift_of(study) * (expected ^ 2):sum() / expected:sum() ^ 2
     local first, finish = calendar.span(X:_clock())
     local before, own_dates = study.untouched:take(which), dates:take(which)
+    if ties.doubt_of_copies(X) then
+        report.warn("%s", ties.doubt_of_copies(X))
+    end
     if before:sum() == 0 then
         report.warn("the treated places have no event before their dates; are they on the right streets?")
     elseif before:sum() > study.untouched:sum() / 2 then

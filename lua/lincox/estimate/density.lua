@@ -19,8 +19,7 @@ local STEP = math.sqrt(2) -- between the bandwidths that are tried
 ---  of their places to the next.
 ---@field weights? numbers|string A weight for each event, or the name of a numeric mark.
 ---@field period? period Smooths dated events in time as well, and gives a map for each such period.
----@field time_bandwidth? positive The standard deviation of that kernel, in days. By default the one, from a quarter of
----  a period to two, that best predicts where held-out events are.
+---@field time_bandwidth? positive The standard deviation of that kernel, in days; by default a quarter of a period.
 
 -- Coincident events predict one another, and would choose a bandwidth of 0. Kept in one fold, a lone stack would choose
 -- a flat map. So they are dealt to all folds, and the bandwidth is kept from falling below this.

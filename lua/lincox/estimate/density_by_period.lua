@@ -10,7 +10,8 @@ local report = require "lincox.internal.report"
 local by_period = {}
 
 local USUAL_PERIODS, MOST_VALUES = 6, 1e8
-local WIDTHS = { 0.25, 0.5, 1, 2 } -- the bandwidths in time that are tried, in periods
+local USUAL_WIDTH = 0.25 -- of a period; four fifths of a map then come from its own
+local WIDER, MOST_WIDENINGS = math.sqrt(2), 8
 local PERIODS_TRIED = 8
 local REFLECTIONS = 2
 
@@ -32,8 +33,9 @@ end
 
 -- The log likelihood of where the events of some periods are, each held out, given when they are.
 local function score(X, weights, time, bandwidth, time_bandwidth)
-    local n, sum = time.periods.n, 0
-    for _, k in ipairs(core.array.range(1, n, math.min(n, PERIODS_TRIED)):map("floor")) do
+    local sum = 0
+    local filled = core.array.sum_by(weights, time.periods.index, time.periods.n):_which()
+    for _, k in ipairs(filled:take(core.array.range(1, #filled, math.min(#filled, PERIODS_TRIED)):map("floor"))) do
         local own = shares(time, k, time_bandwidth) * weights
         local density = core.intensity.heat("held_out", (heat.job(X, own, bandwidth, heat.ROUGH))) / own:sum()
         local logs = (density + heat.FLOOR / X.network.length):map("log") * weights
@@ -42,21 +44,20 @@ local function score(X, weights, time, bandwidth, time_bandwidth)
     return sum
 end
 
-local function best_time_bandwidth(X, weights, time, bandwidth)
-    local best, highest = WIDTHS[1] * time.periods.days, -math.huge
-    for _, width in ipairs(WIDTHS) do
-        local own = score(X, weights, time, bandwidth, width * time.periods.days)
-        if own < highest then
-            return best
+-- A period has fewer events than the whole, and so wants a wider kernel than the one that suits all.
+local function widened(X, weights, time, bandwidth, time_bandwidth)
+    local highest = score(X, weights, time, bandwidth, time_bandwidth)
+    for _ = 1, MOST_WIDENINGS do
+        local own = score(X, weights, time, WIDER * bandwidth, time_bandwidth)
+        if not (own > highest) then
+            break
         end
-        best, highest = width * time.periods.days, own
+        bandwidth, highest = WIDER * bandwidth, own
     end
-    report.note("the widest bandwidth in time predicts best: where the events are changes little from %s to %s",
-        time.periods.name, time.periods.name)
-    return best
+    return bandwidth
 end
 
--- For dated events, their weights and a bandwidth along the streets.
+-- For dated events, their weights and a bandwidth along the streets that suits them all.
 function by_period.density(X, weights, bandwidth, options)
     local clock = X:_clock()
     local period = options.period or periods.usual(clock, USUAL_PERIODS)
@@ -67,16 +68,18 @@ function by_period.density(X, weights, bandwidth, options)
         report.fail("all the events fall in one %s; choose a shorter period", time.periods.name)
     end
     weights = weights or clock * 0 + 1
+    local time_bandwidth = options.time_bandwidth or USUAL_WIDTH * time.periods.days
+    if options.time_bandwidth and time_bandwidth > time.finish - time.first then
+        report.fail("time_bandwidth must be at most the %s that the events span, got %g",
+            format.count(time.finish - time.first, "day"), time_bandwidth)
+    end
+    bandwidth = options.bandwidth or widened(X, weights, time, bandwidth, time_bandwidth)
     local job, sites = heat.job(X, weights, bandwidth, heat.FOR_MANY)
     if #sites * time.periods.n > MOST_VALUES then
         report.fail("%s of %s are too many; choose a longer period or a wider bandwidth",
             format.count(time.periods.n, "map"), format.count(#sites, "site"))
     end
-    local time_bandwidth, maps = options.time_bandwidth or best_time_bandwidth(X, weights, time, bandwidth), {}
-    if time_bandwidth > time.finish - time.first then
-        report.fail("time_bandwidth must be at most the %s that the events span, got %g",
-            format.count(time.finish - time.first, "day"), time_bandwidth)
-    end
+    local maps = {}
     for k = 1, time.periods.n do
         job.weights = shares(time, k, time_bandwidth) * weights
         maps[k] = core.intensity.heat("density", job)

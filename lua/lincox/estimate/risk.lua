@@ -11,6 +11,7 @@ local ratios = require "lincox.trend.ratios"
 local report = require "lincox.internal.report"
 local risk = require "lincox.risk.risk"
 local severity = require "lincox.risk.severity"
+local ties = require "lincox.network.ties"
 local trend = require "lincox.trend.trend"
 
 local estimate = api.functions("estimate")
@@ -94,6 +95,7 @@ function estimate.risk(X, options)
         local cut = periods.of(dated:_clock(), options.period, core.limits.periods)
         drift.check(cut)
         parts.drift = drift.fit(P, P:_locate(dated), cut, cut.n, options.field ~= false)
+        parts.warnings[#parts.warnings + 1] = ties.doubt_of_copies(dated)
         drift.add_warnings(parts.warnings, parts.drift)
     end
     for _, warning in ipairs(parts.warnings) do

@@ -13,6 +13,7 @@ local seeds = require "lincox.internal.seeds"
 local splits = {}
 
 local DEFAULT_FOLDS = 5
+local FEW_HELD_OUT = 50
 local LEAST_KNOWN = 2 -- periods, from which a drift can be fitted
 
 local function is_date(option)
@@ -28,7 +29,7 @@ local function of_held_out(is_held_out)
 end
 
 local function once(X, before)
-    local past = is_date(before) and X:_clock():_with("<", (calendar.parse(before, "before"))):_which()
+    local past = is_date(before) and X:_clock():_with("<", (calendar.parse(before, "before", X:_clock()))):_which()
         or filters.rows(X._marks, #X, before, X:_items(), "mark")
     if #past == 0 or #past == #X then
         report.fail("before holds for %s of %s, and must leave some on each side", format.number(#past),
@@ -54,12 +55,17 @@ local function rolling(X, options)
     if options.before and not is_date(options.before) then
         report.fail("with period, before must be a date")
     elseif options.before then
-        first = #cut.edges:_with("<", (calendar.parse(options.before, "before"))):_which() + 1
+        first = #cut.edges:_with("<", (calendar.parse(options.before, "before", X:_clock()))):_which() + 1
     end
     if first <= LEAST_KNOWN or first > cut.n then
         report.fail("a forecast needs %d periods before the first that is held out, and one to hold out; there are "
             .. "%d in "
             .. "all, from %s to %s", LEAST_KNOWN, cut.n, cut.labels[1], cut.labels[cut.n])
+    end
+    local nlater = #X - cut.index:_with("<", first):sum()
+    if nlater < FEW_HELD_OUT then
+        report.warn("with only %s held out, the scores and their errors say little; hold out more periods, with folds",
+            format.count(nlater, "event"))
     end
     for k = first, cut.n do
         local held_out = cut.index:_with("==", k):_which()

@@ -213,7 +213,7 @@ end
 function Pattern:during(options)
     local clock = self:_clock()
     local function is_before(date, what)
-        local limit, offset = calendar.parse(date, what)
+        local limit, offset = calendar.parse(date, what, clock)
         local is_local = type(date) == "string" and offset == 0 and not date:find("Z$")
         return (is_local and clock or self.time):_with("<", limit - offset - ROUNDING), limit - offset
     end
@@ -248,7 +248,13 @@ end
 ---@param options? CountsOptions
 ---@return Rows
 function Pattern:counts(options)
-    return counts.by(self:_dated():_clock(), options.by)
+    local X = self:_dated()
+    local is_timed = options.by == "hour" and X._marks.times.is_timed
+    if is_timed and is_timed:min() == 0 and is_timed:max() == 1 then
+        report.note("left out %s with no time of day", format.count(#X - is_timed:sum(), "event"))
+        X = X:take(is_timed:_which())
+    end
+    return counts.by(X:_clock(), options.by)
 end
 
 ---@class UniqueOptions

@@ -1,5 +1,6 @@
 -- Events that repeat, that share a place, or that sit on junctions, as geocoded ones do.
 local core = require "lincox.core"
+local calendar = require "lincox.time.calendar"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
@@ -9,6 +10,7 @@ local ties = {}
 
 -- Shares of the events. By chance, a tenth of them can lie next to a junction where blocks are short.
 local NOTABLY_STACKED, SPOILING, NOTABLY_ON_JUNCTIONS = 0.01, 0.1, 0.25
+local MANY_COPIES = 0.05
 local ON_JUNCTION = { metres = 1, of_mean_segment = 0.001 } -- how near, with a unit and without
 local ROUNDING, GEOCODED = 0.1, 0.1 -- in metres, as six decimals of a degree leave it; and a share of the events
 
@@ -111,6 +113,16 @@ function ties.note(counts)
     if text then
         report.note("%s. estimate.risk allows for stacks and junctions%s", text,
             counts.repeated > 0 and "; X:unique drops repeats, if they are one event recorded twice" or "")
+    end
+end
+
+-- What to say of dated events of which many look like one recorded twice; nil if nothing.
+function ties.doubt_of_copies(X)
+    local repeats = #X - #ties.copies(X, X.time):_which()
+    if repeats > MANY_COPIES * #X and calendar.DAYS[calendar.resolution(X:_clock())] <= 1 then
+        return ("%s of %s are repeated records, with the place and the time of another, which makes chance look like "
+            .. 'change; if they are one event recorded twice, use X:unique { by = "time" }')
+            :format(format.number(repeats), format.count(#X, "event"))
     end
 end
 

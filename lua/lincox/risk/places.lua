@@ -15,6 +15,7 @@ local sum_by, order = core.array.sum_by, core.array.order
 
 local DRAWS = 1000
 local MOST_NAMES = 3 -- of a hotspot or a corridor
+local EVENTS_FOR_A_CHANGE = 10 -- with fewer, the normal approximation overstates how sure one is
 local STRETCHES_IN_A_CORRIDOR = 4
 
 -- Each measure of a part is scale * lambda - shift, for its mean count lambda.
@@ -204,6 +205,8 @@ function places.changes(risk, options)
     local better, of_better = beyond(-1)
     local gained, probability = risk.expected * found.rise, of_worse:_with("max", of_better)
     local set = core.array.choose(of_worse:_with("<", of_better), better, worse)
+    local held = core.array.slice(sum_by(risk.count, set + 1, #P + 1), 2, #P)
+    set = set * core.array.combine(EVENTS_FOR_A_CHANGE, "<=", held:_take_or(set, 0))
     local f, parts, by_set = of_sets(risk, set, gained:map("abs"))
     local rise = by_set.total(gained) / f.columns.expected
     frame.add(f, "direction", { codes = 1 + rise:_with("<", 0), levels = { "worse", "better" } })

@@ -129,7 +129,8 @@ end
 ---@field fdr? fraction The false discovery rate, in each direction; by default 0.1.
 
 ---Finds the places that are getting worse or better than the network as a whole, in a fit with `period`. Each row is a
----set of connected parts, with the `change` of its share by a straight line through the periods.
+---set of connected parts that hold ten events or more, with the `change` of its share by a straight line through the
+---periods.
 ---```lua
 ---local X = lc.data.chicago():with { time = function() return 730 * math.random() end }
 ---print(lc.estimate.risk(X, { period = "year" }):changes())

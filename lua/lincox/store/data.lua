@@ -61,6 +61,7 @@ end
 ---@class SavedTimes
 ---@field clock? Array
 ---@field offset? Array
+---@field is_timed? Array
 ---@field source? string[]
 ---@field is_named? boolean
 ---@field guessed? string

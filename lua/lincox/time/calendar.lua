@@ -10,6 +10,8 @@ local calendar = {
     DAYS = { year = 365.25, quarter = 365.25 / 4, month = 365.25 / 12, week = 7, day = 1, minute = 0, second = 0 },
 }
 
+local FEW = 3 -- events, which may all fall on the first of a month by chance
+
 ---A date as text, such as "2021-03-31", "2021-03" or "31 March 2021 14:00"; or a number of days since 1970-01-01.
 ---@alias date string|number
 
@@ -39,9 +41,14 @@ function calendar.text(clock, resolution)
     return (core.date.format(one, nfields)[1]:gsub("T", " "))
 end
 
--- The clock of an option of the type `date`, and its offset from UTC.
-function calendar.parse(date, what)
+-- The clock of an option of the type `date`, and its offset from UTC. `clock` holds those that it is to divide, if any.
+function calendar.parse(date, what, clock)
     if type(date) == "number" then
+        local first, last = core.array.limits(clock or core.array.from {}, true)
+        if (date < first or date > last + 1) and (math.abs(date) > 1e5 or date >= 1800 and date < 2200) then
+            report.fail('a number in %s counts days since 1970; write a date as text, such as "2021" or "2021-03-31"',
+                what)
+        end
         return date, 0
     end
     local found = core.date.parse({ date }, "dmy")
@@ -54,6 +61,12 @@ function calendar.parse(date, what)
     end
     if found.bad or found.clock[1] ~= found.clock[1] then
         report.fail('%s must be a date such as "2021-03-31", got %s', what, contract.describe(date))
+    end
+    local resolution = clock and calendar.resolution(calendar.known(clock))
+    if (resolution == "month" or resolution == "year") and #calendar.known(clock) > FEW
+        and calendar.FIELDS[calendar.resolution(found.clock)] > calendar.FIELDS[resolution] then
+        report.warn("the events' dates give only the %s, so all those of the %s that holds %s count as earlier",
+            resolution, resolution, date)
     end
     return found.clock[1], found.offset[1]
 end

@@ -110,7 +110,7 @@ local function of_text(values, order)
     for _, reading in ipairs(readings) do
         best = reading.bad > best.bad and reading or best
     end
-    local hint = ""
+    local hint = "; write it as 2021-03-31, or leave it empty"
     if best.needs_order then
         hint = (order and " with the %s, as date_order says" or " with the %s, as those before it are")
             :format(IN_WORDS[best.order])
@@ -122,7 +122,7 @@ end
 local function of_digits(numbers, low, high)
     local is_whole = calendar.known(numbers % 1):max() == 0
     for _, size in ipairs { 1, 1e2, 1e4, 1e8, 1e10 } do
-        if is_whole and low >= 1800 * size and high < 2200 * size then
+        if is_whole and low >= 1800 * size and high < 2100 * size then
             return of_text(numbers, "ymd")
         end
     end
@@ -176,7 +176,7 @@ local function times_of_numbers(numbers)
     if high < 1 then
         hours = (numbers * 86400 + 0.5):map("floor") / 3600
     elseif high > 24 then
-        hours = choose((numbers % 100):_with("<", 60), numbers // 100 + numbers % 100 / 60, 25)
+        hours = choose(core.array.combine(60, "<=", numbers % 100), math.huge, numbers // 100 + numbers % 100 / 60)
     elseif calendar.known(numbers % 1):max() > 0 then
         return nil, "its numbers could be hours with fractions or with minutes; write them as 14:30"
     end

@@ -78,7 +78,7 @@ function periods.usual(clock, least)
     local first, finish = calendar.span(clock)
     local finest = calendar.DAYS[calendar.resolution(clock)]
     for _, name in ipairs { "year", "quarter", "month", "week" } do
-        if (finish - first) / calendar.DAYS[name] > least - 0.5 or calendar.DAYS[name] <= finest then
+        if (finish - first) / calendar.DAYS[name] > least - 1 or calendar.DAYS[name] <= finest then
             return name
         end
     end

@@ -1,8 +1,9 @@
 -- The times of events, from their marks. They are kept as `times` in the frame of marks, and so follow every subset.
 --
 -- Times have the `clock` of each event (NaN if it has no date), its `offset` from UTC if any has a zone, the names of
--- their `source`, and `is_named` if the user chose that. In place of all those they may have a `problem`: why what
--- looked like dates could not be read. That is raised when dates are wanted.
+-- their `source`, `is_timed` (0 where a column of the time of day is empty), and `is_named` if the user chose that. In
+-- place of all those they may have a `problem`: why what looked like dates could not be read. That is raised when dates
+-- are wanted.
 local core = require "lincox.core"
 local calendar = require "lincox.time.calendar"
 local column = require "lincox.time.column"
@@ -38,6 +39,9 @@ local function add_fields(found, marks, names, first, field)
             return nil, names[k], message, row
         end
         numbers = column.without_codes(numbers)
+        if name == "hour" then
+            found.is_timed = numbers:_finite()
+        end
         numbers = choose(numbers:_finite(), numbers, 0)
         row = (numbers:_with("<=", FIELD_LIMITS[name]) * core.array.combine(0, "<=", numbers)):_first_false()
         if row then
@@ -91,7 +95,7 @@ local function from_columns(marks, names, order)
         return nil, names[2], message, row
     end
     found.clock = choose(of_day.clock:_finite(), found.clock:map("floor") + of_day.clock, found.clock)
-    found.offset = of_day.offset or found.offset
+    found.offset, found.is_timed = of_day.offset or found.offset, of_day.clock:_finite()
     return add_fields(found, marks, names, 3, 5)
 end
 
@@ -112,15 +116,15 @@ local function read(marks, names, order, where)
     end
     local has_zones = found.offset and #found.offset:_which() > 0
     return { clock = without_placeholders(found.clock), offset = has_zones and found.offset or nil, source = names,
-        guessed = found.guessed }
+        guessed = found.guessed, is_timed = found.is_timed }
 end
 
--- As last_update and day_of_week are.
+-- As last_update and birth_date are.
 local function is_beside_the_point(key)
-    return key:find("updat") or key:find("week")
+    return key:find("updat") or key:find("birth")
 end
 
--- The one mark whose key is the word, or else the only one that ends in it or begins with it.
+-- The one mark whose key is the word, or else the only one that ends in it or begins with it; and all that do.
 local function find(marks, word)
     local found = {}
     for _, name in ipairs(marks) do
@@ -134,41 +138,58 @@ local function find(marks, word)
     return #found == 1 and found[1] or nil, found
 end
 
+-- The mark called `word`, or named as another is with that word for its own: crash_time goes with crash_date, but
+-- response_time does not.
+local function companion(marks, name, own_word, word)
+    return frame.find(marks, (core.table.key(name):gsub(own_word, word))) or frame.find(marks, word)
+end
+
 local function usual_fields(marks)
-    local names = {}
-    for k, field in ipairs(FIELDS) do
-        names[k] = find(marks, field)
-        local values = names[k] and marks.columns[names[k]]
-        if not (values and column.numbers(values, k == 2 and core.date.month or nil)) then
-            names[k] = nil
-            break
-        end
-    end
-    if not names[1] then
+    local year = find(marks, "year")
+    local numbers = year and column.numbers(marks.columns[year])
+    local first, last = core.array.limits(numbers or core.array.from {}, true)
+    if not (first >= 1800 and last < 2200) then
         return nil
     end
-    local first, last = core.array.limits(column.numbers(marks.columns[names[1]]), true)
-    return first >= 1800 and last < 2200 and names or nil
+    local names = { year }
+    for k = 2, #FIELDS do
+        local name = companion(marks, year, "year", FIELDS[k])
+        if not (name and column.numbers(marks.columns[name], k == 2 and core.date.month or nil)) then
+            break
+        end
+        names[k] = name
+    end
+    return names
+end
+
+local function with_time_of_day(marks, date)
+    local hour = companion(marks, date, "date", "hour")
+    local of_day = companion(marks, date, "date", "time") or hour
+    if not of_day or of_day == date then
+        return { date }
+    end
+    local found, message = column.times_of_day(marks.columns[of_day])
+    if not found then
+        report.note("column %s is not taken for the time of day: %s", of_day, message)
+        return { date }
+    end
+    return { date, of_day, of_day == hour and companion(marks, date, "date", "minute") or nil }
 end
 
 -- The marks that look like the dates; or nil, and any that could each be.
 local function usual_names(marks, has_days)
     local time = frame.find(marks, "time")
     local values = time and marks.columns[time]
-    if time and (frame.is_numeric(values) and has_days or not column.numbers(values) and column.dates(values)) then
+    local is_text = time and not column.numbers(values)
+    if time and (frame.is_numeric(values) and has_days or is_text and column.dates(values)) then
         return { time }
     end
+    local whole = frame.find(marks, "datetime") or frame.find(marks, "timestamp")
     local date, rivals = find(marks, "date")
-    date = frame.find(marks, "datetime") or frame.find(marks, "timestamp") or date
-    if not date then
-        return usual_fields(marks) or time and not column.numbers(values) and not column.times_of_day(values)
-            and { time } or nil, rivals
+    if whole or date then
+        return whole and { whole } or with_time_of_day(marks, date)
     end
-    local of_day = find(marks, "time") or find(marks, "hour")
-    if not (of_day and of_day ~= date and column.times_of_day(marks.columns[of_day])) then
-        return { date }
-    end
-    return { date, of_day, core.table.key(of_day):find("hour") and find(marks, "minute") or nil }
+    return usual_fields(marks) or is_text and not column.times_of_day(values) and { time } or nil, rivals
 end
 
 -- The times in a frame of marks, by the options of TimeOptions; nil if nothing looks like dates. `where(row)` says
