@@ -7,6 +7,7 @@ local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local read_network = require "lincox.io.read_network"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 
 local network = api.module("network")
 
@@ -16,6 +17,8 @@ local network = api.module("network")
 ---  nothing moves.
 ---@field split_crossings? boolean Makes a junction wherever lines cross or touch. By default they pass each
 ---  other, as at a bridge.
+---@field root? integer|string The node of a tree from which `order`, `strahler` and `path_distance` are counted. In a
+---  neuron it is by default the soma.
 
 ---@class NewNetworkOptions: BuildOptions
 ---@field vertices table A list of `{x, y}` or `{x, y, z}`.
@@ -69,7 +72,11 @@ end
 ---@param options NewNetworkOptions
 ---@return Network
 function network.new(options)
-    return assemble.network(drawing_of(options.vertices, options.edges), options)
+    local drawing = drawing_of(options.vertices, options.edges)
+    if options.root then
+        rooting.apply(drawing, options.root, options.unit)
+    end
+    return assemble.network(drawing, options)
 end
 
 ---@class ReadNetworkOptions: BuildOptions, TextOptions
@@ -78,10 +85,11 @@ end
 ---  a value, a list of values or a function of the value. For OSM it replaces the default, all highways.
 ---@field crs? crs That of the file, if it names none or the wrong one.
 ---@field dimension? count 3 keeps the heights of GIS lines, and 2 flattens anything.
+---@field scale? scale Multiplies the coordinates, as from voxels to microns; and those of events that are read later.
 
 ---Reads and repairs a network. It may be a Shapefile, GeoPackage, GeoJSON, KML, File Geodatabase or OSM file, alone or
----in a folder or a zip archive; GraphML or SWC; a table with `x0, y0, x1, y1` or WKT; or a folder that holds
----`vertices.csv` and `edges.csv`. Longitude and latitude are projected to metres.
+---in a folder or a zip archive; GraphML; a neuron in SWC or Neurolucida's `.asc`; a table with `x0, y0, x1, y1` or
+---WKT; or a folder that holds `vertices.csv` and `edges.csv`. Longitude and latitude are projected to metres.
 ---```lua
 ---print(lc.network.read(lc.data.path("chicago"), { unit = "feet" }))
 ---```

@@ -50,7 +50,8 @@ local HAS_SCALE = { Field = true, Risk = true }
 ---@field point_size? positive Multiplies the size of its points.
 ---@field top? count Numbers this many places with the most expected events on a risk map, and names them in the
 ---  legend. For another order, plot a ranking beside the fit.
----@field view? "xy"|"xz"|"yz" The plane on which a 3D network is seen.
+---@field view? "xy"|"xz"|"yz"|"dendrogram" The plane on which a 3D network is seen. Or a neuron is spread out by the
+---  path distance from its soma, with its events or a field.
 
 local function sort_of(item)
     local class = api.class_of(item)
@@ -180,7 +181,9 @@ local function compose(items, options)
 end
 
 local function usual_width(figure)
-    if figure.columns == 1 then
+    if figure.columns == 1 and figure[1].usual_width then
+        return figure[1].usual_width
+    elseif figure.columns == 1 then
         return figure[1].is_map and 400 + panel.margins(figure[1], EM) or figure[1].scale and 460 or 360
     end
     return figure.columns == 2 and 680 or 230 * figure.columns
@@ -271,6 +274,8 @@ local function web_page(items, options)
     end
     if #list == 0 then
         report.fail("a list to plot must hold objects")
+    elseif options.view == "dendrogram" then
+        report.fail("a page shows a map; draw a dendrogram as a .png or an .svg")
     end
     return web.page(list, options)
 end

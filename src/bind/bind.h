@@ -11,6 +11,7 @@
 #include "estimate/search.h"
 #include "io/file.h"
 #include "io/table.h"
+#include "io/text.h"
 #include "network/partition.h"
 #include "summary/kernel.h"
 
@@ -127,6 +128,7 @@ const Grid *design_grid(lua_State *L, int t);  /* that, with a row for each site
 Basis basis_from(lua_State *L, Arena *arena, int t);
 SearchSpec search_from(lua_State *L, int t);
 void fit_push(lua_State *L, Fit *fit);
+Text text_from(lua_State *L, Arena *arena); /* of the arguments (path, { encoding }) */
 void table_push(lua_State *L, const Table *table);
 Table table_check(lua_State *L, Arena *arena, int t);
 const char **strings_check(lua_State *L, Arena *arena, int t,
@@ -139,7 +141,7 @@ extern const luaL_Reg bind_array[], bind_array_math[], bind_array_groups[], bind
     bind_risk[], bind_canvas[], bind_column[], bind_date[], bind_space_time[], bind_cox[],
     bind_envelope[], bind_estimate[], bind_gis[], bind_gp[], bind_intensity[], bind_json[],
     bind_latent[], bind_mcmc[], bind_repulsive[], bind_process[], bind_repair[], bind_grid[],
-    bind_network[], bind_runtime[], bind_summary[], bind_system[], bind_table[];
+    bind_network[], bind_neuron[], bind_runtime[], bind_summary[], bind_system[], bind_table[];
 
 /* Pushes the core module, with a new runtime behind it. */
 void bind_open_core(lua_State *L, const char *home);

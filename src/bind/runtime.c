@@ -307,6 +307,7 @@ void bind_open_core(lua_State *L, const char *home)
         {"column", bind_column},
         {"date", bind_date},
         {"space_time", bind_space_time},
+        {"neuron", bind_neuron},
         {"gis", bind_gis},
         {"intensity", bind_intensity},
         {"json", bind_json},

@@ -2,7 +2,6 @@
 #include "bind/bind.h"
 
 #include "io/csv.h"
-#include "io/swc.h"
 
 #include <string.h>
 
@@ -70,7 +69,7 @@ Table table_check(lua_State *L, Arena *arena, int t)
     return table;
 }
 
-static Text text_from(lua_State *L, Arena *arena)
+Text text_from(lua_State *L, Arena *arena)
 {
     Text text;
     bind_check(L, text_read(bind_context(L), arena, luaL_checkstring(L, 1),
@@ -110,23 +109,6 @@ static int format_csv(lua_State *L)
     return 1;
 }
 
-/* read_swc(path, { encoding }) -> drawing, with id, type, radius and order by node */
-static int read_swc(lua_State *L)
-{
-    Arena *scratch = bind_scratch(L);
-    Text text = text_from(L, scratch);
-    Neuron neuron;
-    bind_check(L, swc_parse(bind_context(L), scratch, &text, &neuron));
-    drawing_push(L, neuron.drawing);
-    const char *names[] = {"id", "type", "radius", "order"};
-    const double *values[] = {neuron.id, neuron.type, neuron.radius, neuron.order};
-    for (size_t k = 0; k < COUNT_OF(names); k++) {
-        array_push_copy(L, values[k], neuron.drawing.nvertices);
-        lua_setfield(L, -2, names[k]);
-    }
-    return 1;
-}
-
 /* read_text(path, { encoding }) -> UTF-8 */
 static int read_text(lua_State *L)
 {
@@ -151,10 +133,6 @@ static int precedes(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_table[] = {{"read_csv", read_csv},
-                               {"format_csv", format_csv},
-                               {"read_swc", read_swc},
-                               {"read_text", read_text},
-                               {"key", key},
-                               {"precedes", precedes},
-                               {NULL, NULL}};
+const luaL_Reg bind_table[] = {{"read_csv", read_csv},   {"format_csv", format_csv},
+                               {"read_text", read_text}, {"key", key},
+                               {"precedes", precedes},   {NULL, NULL}};

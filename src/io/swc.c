@@ -8,7 +8,6 @@
 #include <string.h>
 
 enum { ID, TYPE, X, Y, Z, RADIUS, PARENT, NFIELDS };
-enum { SOMA = 1 };
 
 typedef struct Node {
     double field[NFIELDS];
@@ -74,27 +73,17 @@ static Status parse_nodes(Context *cx, Arena *arena, const Text *text, Node **no
                   : FAIL(cx, STATUS_INVALID, "%s holds no SWC nodes", text->name);
 }
 
-/* Walks up from each node to one whose order is known, then back down. Meeting its own trail
- * means a cycle, and it returns a node of that; otherwise NONE. */
-static Index number_branches(const Neuron *neuron, const Index *parent, const Index *nchildren,
-                             Index *trail)
+/* A node that is its own ancestor, or NONE. Each walk up leaves its start as its trail. */
+static Index find_cycle(const Index *parent, Index n, Index *trail)
 {
-    enum { UNSEEN = -1, ON_TRAIL = -2 };
-    double *order = neuron->order;
-    for (Index v = 0; v < neuron->drawing.nvertices; v++)
-        order[v] = parent[v] == NONE ? 0 : UNSEEN;
-    for (Index start = 0; start < neuron->drawing.nvertices; start++) {
-        Index n = 0, v = start;
-        for (; order[v] == UNSEEN; v = parent[v])
-            order[trail[n++] = v] = ON_TRAIL;
-        if (order[v] == ON_TRAIL)
+    for (Index v = 0; v < n; v++)
+        trail[v] = NONE;
+    for (Index start = 0; start < n; start++) {
+        Index v = start;
+        for (; v != NONE && trail[v] == NONE; v = parent[v])
+            trail[v] = start;
+        if (v != NONE && trail[v] == start)
             return v;
-        while (n > 0) {
-            Index child = trail[--n], up = parent[child];
-            bool in_soma =
-                order[up] == 0 && neuron->type[child] == SOMA && neuron->type[up] == SOMA;
-            order[child] = in_soma ? 0 : order[up] + (order[up] == 0 || nchildren[up] > 1);
-        }
     }
     return NONE;
 }
@@ -105,15 +94,9 @@ Status swc_parse(Context *cx, Arena *arena, const Text *text, Neuron *out)
     Node *nodes = NULL;
     Index n = 0;
     TRY(parse_nodes(cx, &scratch, text, &nodes, &n));
-    *out = (Neuron){{NEW(arena, Point, n), NEW(arena, Link, n), n, 0},
-                    NEW(arena, double, n),
-                    NEW(arena, double, n),
-                    NEW(arena, double, n),
-                    NEW(arena, double, n)};
+    TRY(neuron_new(cx, arena, n, out));
     Keyed *by_id = NEW(&scratch, Keyed, 2 * (size_t)n);
     Index *parent = NEW(&scratch, Index, n), *trail = NEW(&scratch, Index, n);
-    Index *nchildren = NEW_ZEROED(&scratch, Index, n);
-    TRY(arena_check(cx, arena));
     TRY(arena_check(cx, &scratch));
 
     for (Index i = 0; i < n; i++)
@@ -137,12 +120,10 @@ Status swc_parse(Context *cx, Arena *arena, const Text *text, Neuron *out)
         if (parent[v] == NONE && wanted > 0)
             return FAIL(cx, STATUS_INVALID, "%s, line %d: the parent %.0f of node %.0f is missing",
                         text->name, node->line, wanted, out->id[v]);
-        if (parent[v] != NONE) {
-            nchildren[found]++;
+        if (parent[v] != NONE)
             out->drawing.segments[out->drawing.nsegments++] = (Link){found, v, 0};
-        }
     }
-    Index looped = number_branches(out, parent, nchildren, trail);
+    Index looped = find_cycle(parent, n, trail);
     if (looped != NONE)
         return FAIL(cx, STATUS_INVALID,
                     "%s, line %d: node %.0f is its own ancestor, in a cycle of parents", text->name,

@@ -5,10 +5,13 @@ local crs = require "lincox.io.crs"
 local edge_list = require "lincox.io.edge_list"
 local filters = require "lincox.internal.filters"
 local frame = require "lincox.internal.frame"
+local neurons = require "lincox.io.neurons"
 local osm = require "lincox.io.osm"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 local routes = require "lincox.io.routes"
 local sheet = require "lincox.io.sheet"
+local voxels = require "lincox.io.voxels"
 
 local read_network = {}
 
@@ -70,16 +73,6 @@ local function read_table(path, options)
     return drawing
 end
 
-local function read_swc(path, options)
-    local drawing = core.table.read_swc(path, options)
-    drawing.node_ids, drawing.unnumbered, drawing.attributes = drawing.id, true, frame.new()
-    for _, name in ipairs { "type", "radius", "order" } do
-        frame.add(drawing.attributes, name, drawing[name]:take(drawing.to))
-    end
-    frame.add(drawing.attributes, "node", drawing.id:take(drawing.to))
-    return drawing, "none"
-end
-
 local function read_gis(path, options)
     local shapes, t = sheet.read_gis(path, options, "lines")
     if #shapes.from == 0 then
@@ -88,8 +81,8 @@ local function read_gis(path, options)
     return from_shapes(shapes, t, options), shapes.crs
 end
 
-local READERS = { folder = read_folder, text = read_table, workbook = read_table, swc = read_swc,
-    graphml = read_graphml, gis = read_gis }
+local READERS = { folder = read_folder, text = read_table, workbook = read_table, swc = neurons.swc,
+    asc = neurons.asc, graphml = read_graphml, gis = read_gis }
 
 local function keep_where(drawing, filter)
     local kept = filters.rows(drawing.attributes, #drawing.from, filter, nil, "attribute")
@@ -99,6 +92,7 @@ local function keep_where(drawing, filter)
     drawing.from, drawing.to = drawing.from:take(kept), drawing.to:take(kept)
     drawing.attributes = frame.take(drawing.attributes, kept)
     drawing.feature = drawing.feature and drawing.feature:take(kept)
+    drawing.arbor = drawing.arbor and rooting.of_stretches(drawing.arbor, kept, 0, 1, drawing.attributes)
     if drawing.pieces then
         for _, name in ipairs { "edge", "from", "to" } do
             drawing.pieces[name] = drawing.pieces[name]:take(kept)
@@ -115,14 +109,25 @@ function read_network.drawing(path, options)
     local drawing, declared = READERS[format](path, options)
     if #drawing.from == 0 then
         report.fail("%s holds no segments", path)
-    elseif type(options.where) == "table" then
-        keep_where(drawing, options.where)
-    end
-    if options.dimension == 3 and not drawing.z then
+    elseif options.dimension == 3 and not drawing.z then
         report.fail("%s has no z, so dimension cannot be 3", path)
     end
+    local factors = voxels.factors(options.scale, drawing.z and 3 or 2)
     drawing.z = options.dimension ~= 2 and drawing.z or nil
-    crs.settle(drawing, options.crs or declared, path)
+    local is_rooted = drawing.nodes or options.root
+    if type(options.where) == "table" and not is_rooted then
+        keep_where(drawing, options.where)
+    end
+    crs.settle(drawing, options.crs or declared or factors and "none", path)
+    if factors then
+        voxels.apply(drawing, factors)
+    end
+    if is_rooted then -- on the whole tree, and so that `where` can ask for what it finds
+        rooting.apply(drawing, options.root, options.unit or drawing.unit)
+    end
+    if type(options.where) == "table" and is_rooted then
+        keep_where(drawing, options.where)
+    end
     drawing.routes = drawing.measures and routes.new(drawing.measures, drawing) or nil
     return drawing
 end

@@ -40,9 +40,9 @@ local GEOMETRIES = { POINT = true, LINESTRING = true, CIRCULARSTRING = true, COM
     GEOMETRYCOLLECTION = true }
 
 local FORMATS = { csv = "text", tsv = "text", txt = "text", tab = "text", dat = "text", xlsx = "workbook",
-    xls = "workbook", ods = "workbook", swc = "swc", graphml = "graphml" }
+    xls = "workbook", ods = "workbook", swc = "swc", asc = "asc", graphml = "graphml" }
 
--- "folder" of vertices and edges, "text", "workbook", "swc", "graphml" or "gis", by the path.
+-- "folder" of vertices and edges, "text", "workbook", "swc", "asc", "graphml" or "gis", by the path.
 function sheet.format_of(path)
     local kind = core.system.kind(path)
     if not kind then

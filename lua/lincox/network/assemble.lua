@@ -9,6 +9,9 @@
 --   feature     for each segment, the row of the line that it comes from
 --   routes      from io/routes.lua
 --   crs         from io/crs.lua
+--   unit        that the format implies
+--   scale       from io/voxels.lua
+--   arbor       from io/rooting.lua
 --   counts      entries for the report
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
@@ -17,6 +20,7 @@ local frame = require "lincox.internal.frame"
 local network = require "lincox.network.network"
 local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 local units = require "lincox.network.units"
 
 local assemble = {}
@@ -32,7 +36,7 @@ local function unit_of(drawing, given)
             given)
         return own
     end
-    return given or own
+    return given or own or drawing.unit
 end
 
 -- Makes the fates of segments those of the edges that they are pieces of.
@@ -53,8 +57,13 @@ function assemble.network(drawing, options)
         feature = drawing.feature and drawing.feature:take(source),
         _attributes = frame.take(drawing.attributes, source),
         _crs = drawing.crs,
+        _scale = drawing.scale,
         _routes = drawing.routes and api.merge(drawing.routes, { tolerance = options.tolerance or 0 }),
     }
+    if drawing.arbor then
+        state._arbor = rooting.of_stretches(drawing.arbor, source, fates.from:take(repaired.fate),
+            fates.to:take(repaired.fate), state._attributes)
+    end
     if drawing.has_nodes or not drawing.weld then
         state._nodes = { ids = drawing.node_ids, vertex = repaired.vertex }
     end

@@ -7,6 +7,7 @@ local frame = require "lincox.internal.frame"
 local grid = require "lincox.network.grid"
 local items = require "lincox.internal.items"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 
 local field = {}
 
@@ -82,7 +83,7 @@ function field.of_source(net, source, options)
         net:_require_same(sites.network, "grid")
     elseif sites then
         sites = net:grid(sites)
-    elseif type(source) == "string" then
+    elseif type(source) == "string" and not (net._arbor and frame.find(net._attributes, source) == rooting.DISTANCE) then
         sites = grid.build(net, { spacing = net.length, centred = true })
     else
         sites = grid.fine(net)
@@ -90,11 +91,10 @@ function field.of_source(net, source, options)
     local value, name = source, options.name
     if type(source) == "string" then
         name = name or source
-        local column = frame.as_numbers(frame.get(net._attributes, source, "attribute"))
-        if not column then
+        value = frame.as_numbers(net:_attribute_at(source, sites._places))
+        if not value then
             report.fail("attribute '%s' is not numeric; give a function of the place instead", source)
         end
-        value = column:take(sites._places.seg)
     elseif api.class_of(source) ~= "Array" then
         value = field.evaluate(source, sites, "source")
     elseif #source ~= #sites then

@@ -14,7 +14,9 @@ local pattern = require "lincox.network.pattern"
 local read_network = require "lincox.io.read_network"
 local read_points = require "lincox.network.read_points"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 local subset = require "lincox.network.subset"
+local trees = require "lincox.network.trees"
 
 local network = {}
 
@@ -32,6 +34,7 @@ local network = {}
 ---@field report RepairReport What was done to its source.
 ---@field feature? Array If it was read from lines, the number of each segment's line among those that were read.
 ---@field attributes string[] The names of the segments' attributes.
+---@field soma? Pattern In a neuron or another tree with a root, that one point; unless this is a part without it.
 local Network = api.class("Network")
 
 -- The network of a drawing that needs no repair; `state` holds whatever else it is to know.
@@ -93,6 +96,7 @@ end
 ---@field crs? crs That of the coordinates. By default the file's own, or else the one in which the network
 ---  was read; columns called lon and lat are WGS 84.
 ---@field max_distance? nonnegative Leaves out events farther than this from the network, in its units.
+---@field scale? scale Multiplies the coordinates. For a file it is by default that with which the network was read.
 
 ---@class ReadPointsOptions: PlacingOptions, TextOptions
 ---@field layer? string Which layer, in a file with several of points; or which sheet of a workbook.
@@ -107,6 +111,7 @@ end
 
 ---Reads events from a CSV file, a workbook or a GIS file, and snaps them to the nearest place on the network. A table
 ---places them by `seg, tp`, `lon, lat`, `x, y[, z]`, WKT, `node_id` or `route, milepost`; other columns become marks.
+---Neurolucida's `.asc` gives its spines and markers.
 ---```lua
 ---local net = lc.network.read(lc.data.path("chicago"))
 ---print(net:read_points(lc.data.path("chicago") .. "/points.csv", { x = "x", y = "y", max_distance = 10 }))
@@ -185,6 +190,23 @@ function Network:largest_component()
     return network.build(subset.largest_component(self))
 end
 
+---Keeps what lies beyond a node of a neuron, seen from the soma. Orders and path distances stay as they were.
+---```lua
+---local net = lc.network.new { vertices = { { 0, 0 }, { 1, 0 }, { 2, 1 }, { 2, -1 } },
+---    edges = { { 1, 2 }, { 2, 3 }, { 2, 4 } }, root = 1 }
+---print(net:subtree(2):attribute("order"))
+---```
+---@param node integer|string Its id.
+---@return Network
+function Network:subtree(node)
+    return network.build(subset.subtree(self, node))
+end
+
+-- For Pattern:span, whose file comes before this one.
+function Network._spanned_by(X)
+    return network.build(subset.span(X))
+end
+
 ---@class ClipOptions
 ---@field layer? string Which layer, in a file with several of polygons.
 ---@field where? string Keeps some of its polygons, by an OGR SQL condition.
@@ -204,7 +226,7 @@ end
 -- The same network with another frame of attributes.
 function Network:_with_attributes(attributes)
     local state = api.merge(self, { _attributes = attributes })
-    state.attributes, state._grids = nil, nil
+    state.attributes, state.soma, state._grids = nil, nil, nil
     return api.new(Network, state)
 end
 
@@ -219,8 +241,9 @@ end
 ---  which is read at the segments' middles.
 ---@return Network
 function Network:with(attributes)
+    local reserved = api.merge(read_network.RESERVED, { [rooting.DISTANCE] = self._arbor and true })
     return self:_with_attributes(derive.frame(self._attributes, attributes, {
-        n = self.nsegments, noun = "segment", reserved = read_network.RESERVED,
+        n = self.nsegments, noun = "segment", reserved = reserved,
         row = self:_items(),
         places = function() return pattern.new(self, derive.middles(self)) end,
     }))
@@ -272,6 +295,20 @@ end
 ---@return Partition
 function Network:partition(options)
     return partition.of_options(self, options)
+end
+
+function Network._lazy.soma(self)
+    local place = trees.root(self)
+    return place and pattern.new(self, place)
+end
+
+-- An attribute's column at some places. The path distance alone changes along a segment.
+function Network:_attribute_at(name, places)
+    local column, own = frame.get(self._attributes, name, "attribute")
+    if self._arbor and own == rooting.DISTANCE then
+        return rooting.distance_at(self._arbor, places.seg, places.tp)
+    end
+    return frame.take_column(column, places.seg)
 end
 
 function Network._lazy._grids()

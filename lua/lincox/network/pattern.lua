@@ -10,6 +10,7 @@ local frame = require "lincox.internal.frame"
 local items = require "lincox.internal.items"
 local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 local seeds = require "lincox.internal.seeds"
 local ties = require "lincox.network.ties"
 local times = require "lincox.time.times"
@@ -141,6 +142,9 @@ local function point_maker(X)
     local found = X._marks.times
     if found and found.clock and not (frame.find(X._marks, "time") or frame.find(net._attributes, "time")) then
         table.insert(cells, items.cell("time", X.time))
+    end
+    if net._arbor and not frame.find(X._marks, rooting.DISTANCE) then
+        table.insert(cells, items.cell(rooting.DISTANCE, net:_attribute_at(rooting.DISTANCE, X._places)))
     end
     local attributes, find = net._attributes.columns, items.finder(net._attributes)
     local function attribute(point, key)
@@ -342,7 +346,7 @@ end
 ---local crimes = lc.data.chicago()
 ---print(crimes:on(crimes.network:where(function(segment) return segment.length > 50 end)))
 ---```
----@param net Network Made from the pattern's network by `where`, `clip`, `largest_component` or `with`.
+---@param net Network Made from the pattern's network by `where`, `clip`, `subtree`, `largest_component` or `with`.
 ---@return Pattern
 function Pattern:on(net)
     local seg, tp = numbering.carry(self, net)
@@ -368,6 +372,20 @@ end
 ---@return Pattern
 function Pattern:largest_component()
     return self:on(self.network:largest_component())
+end
+
+---Keeps the part of a tree that the events span: all that lies on a path between two of them. Its tips are events, and
+---twigs with none are gone, so events are denser there than on the branches that hold them.
+---```lua
+---print(lc.data.dendrite():where(function(spine) return spine.x < 100 end):span())
+---```
+---@return Pattern
+function Pattern:span()
+    local spanned = self:on(self.network._spanned_by(self))
+    if #spanned < #self then
+        report.warn("left out %s with no other on its tree", format.count(#self - #spanned, "event"))
+    end
+    return spanned
 end
 
 ---@class JitterOptions: SeedOptions

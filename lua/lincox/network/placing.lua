@@ -14,7 +14,6 @@ local placing = {}
 local choose = core.array.choose
 
 local NEARLY_ALL = 0.9
-local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?"
 
 ---What became of the events that were read.
 ---@class PlacingReport
@@ -24,6 +23,7 @@ local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?
 ---@field impossible integer Left out for a placeholder such as 0, 0, or for lying in another part of the world.
 ---@field totals integer 1 if the last row added up the others, and was left out.
 ---@field too_far integer Left out for lying beyond `max_distance`.
+---@field unknown_node integer Left out for naming a node that the network's source does not have.
 ---@field outside integer Left out because their segment or node is not in this network.
 ---@field median_distance? number The median distance that those kept were moved, if they were snapped.
 ---@field max_distance? number The farthest that one of them was moved.
@@ -33,11 +33,19 @@ local HINT = "are x and y (longitude and latitude) swapped, or is the crs wrong?
 ---  within a thousandth of the mean segment.
 
 local REASONS = { totals = "row of totals", missing = "no coordinates", impossible = "impossible coordinates",
-    too_far = "too far", outside = "outside the network" }
-local CAUSES = { "totals", "missing", "impossible", "too_far", "outside" } -- the first that holds is given
+    too_far = "too far", unknown_node = "no such node", outside = "outside the network" }
+local CAUSES = { "totals", "missing", "impossible", "too_far", "unknown_node", "outside" } -- the first that holds
 
 local PLACEHOLDERS = { 0, 1, 99, 999, 9999, 99999, 999999, 9999999 } -- or their negatives
 local ELSEWHERE = { metres = 2e5, diagonals = 10 } -- an event must be beyond both
+
+-- Why events may be far away.
+local function hint(net)
+    if net._arbor or net._scale then
+        return "are they in other units than the network's file (scale gives their own factor), or another neuron's?"
+    end
+    return "are x and y (longitude and latitude) swapped, or is the crs wrong?"
+end
 
 local function count_beyond(distance, limit)
     return core.array.combine(limit, "<", distance):sum()
@@ -67,10 +75,10 @@ local function judge(net, points, distance)
     end
     if hopeless and known:quantile(0.5) == math.huge then
         report.fail("the events' coordinates do not exist in the system that they were taken to be in: %s Give their "
-            .. "own with the option crs", HINT)
+            .. "own with the option crs", hint(net))
     elseif hopeless then
         report.fail("the events are far from the network (median %s; it is %s across): %s If they are right, "
-            .. "set max_distance", format.length(known:quantile(0.5), net.unit), format.number(diagonal), HINT)
+            .. "set max_distance", format.length(known:quantile(0.5), net.unit), format.number(diagonal), hint(net))
     end
 end
 
@@ -152,11 +160,12 @@ local function left_out(found, t, marks, which, causes)
 end
 
 -- The pattern of a sheet's events. `found` has seg (0 to leave one out), tp and missing, and may
--- have distance, impossible, too_far, and in `given` the names and columns that placed them.
+-- have distance, impossible, too_far, unknown_node, and in `given` the names and columns that placed them.
 function placing.finish(net, t, found, options)
     local kept, marks, n = found.seg:_which(), t:rest(pattern.RESERVED), #found.seg
     local distance = found.distance and found.distance:take(kept)
     local account = { read = n, kept = #kept, totals = 0, missing = 0, impossible = 0, too_far = 0, outside = 0,
+        unknown_node = 0,
         median_distance = distance and distance:quantile(0.5), max_distance = distance and distance:max() }
     local which = found.seg:_with("==", 0):_which()
     local causes = causes_of(found, t, which)
@@ -170,7 +179,7 @@ function placing.finish(net, t, found, options)
         end
         report.warn("left out %s of %s (%s), which X.left_out lists%s", format.number(n - #kept),
             format.count(n, "event"), table.concat(parts, ", "),
-            n > 1 and account.too_far >= NEARLY_ALL * n and "; " .. HINT or "")
+            n > 1 and account.too_far >= NEARLY_ALL * n and "; " .. hint(net) or "")
     end
     local own = frame.take(marks, kept)
     own.times = times.of_marks(own, options, function(row) return row and t:where(kept[row]) or t.path end, t.strict)

@@ -6,6 +6,7 @@ local coordinates = require "lincox.network.coordinates"
 local filters = require "lincox.internal.filters"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
+local neurons = require "lincox.io.neurons"
 local numbering = require "lincox.network.numbering"
 local placing = require "lincox.network.placing"
 local report = require "lincox.internal.report"
@@ -13,10 +14,13 @@ local routes = require "lincox.io.routes"
 local scale = require "lincox.network.scale"
 local sheet = require "lincox.io.sheet"
 local ties = require "lincox.network.ties"
+local voxels = require "lincox.io.voxels"
 
 local read_points = {}
 
 local ON_ROUTE = 1e-6 -- as a share of the size of the network
+local MOST_UNKNOWN = 0.5 -- the share of a file's events whose nodes the network may lack
+local FAR_FROM_NODE = 5 -- times the distance to the tree and the length of a long segment
 
 local function present(column)
     if frame.is_numeric(column) then
@@ -51,19 +55,49 @@ local function by_reference(net, t)
     return { seg = seg * given, tp = along, missing = 1 - given, given = { { "seg", names }, { "tp", tp } } }
 end
 
+-- The places of the nodes in a column, with seg 0 for those that the network lacks. Those that its source lacked too are
+-- `unknown_node`.
+local function node_places(net, t, column)
+    local names = t:ids(column)
+    t.used[column] = nil
+    local node, given = frame.match(net._nodes.ids, #net._nodes.vertex, names), present(names)
+    local vertex, places = net._nodes.vertex:_take_or(node, 0), core.network.vertex_places(net._handle)
+    local found = { seg = places.seg:_take_or(vertex, 0), tp = places.tp:_take_or(vertex, 0), missing = 1 - given,
+        unknown_node = given * node:_with("==", 0) }
+    local first = found.unknown_node:_which()[1]
+    return found, first and ("%s: the network has no node %s"):format(t:where(first), frame.value(names, first))
+end
+
 local function by_node(net, t, column)
     if not net._nodes then
         report.fail("events can be given by node only on a network that was read from SWC or from vertices")
     end
-    local names = t:ids(column)
-    local node, given = frame.match(net._nodes.ids, #net._nodes.vertex, names), present(names)
-    local bad = (node + 1 - given):_first_false()
-    if bad then
-        report.fail("%s: the network has no node %s", t:where(bad), frame.value(names, bad))
+    local found, problem = node_places(net, t, column)
+    if problem and (t.strict or found.unknown_node:mean() > MOST_UNKNOWN) then
+        report.fail("%s%s", problem, t.strict and "" or ", nor most of the others; are the events another neuron's?")
     end
-    t.used[column] = nil
-    local vertex, places = net._nodes.vertex:_take_or(node, 0), core.network.vertex_places(net._handle)
-    return { seg = places.seg:_take_or(vertex, 0), tp = places.tp:_take_or(vertex, 0), missing = 1 - given }
+    return found
+end
+
+-- Events that were placed by their coordinates may name nodes as well, which show whether they belong to this neuron.
+local function check_nodes(net, t, column, points, snapped)
+    local found, problem = node_places(net, t, column)
+    if problem then
+        return report.warn("%s; %s nodes that it lacks, and all were placed by their coordinates. Are they another "
+            .. "neuron's, or another version's?", problem,
+            format.count(found.unknown_node:sum(), "event names", "events name"))
+    end
+    local rows = (found.seg * snapped.seg):_which()
+    local at, squares = core.network.locate(net._handle, { seg = found.seg:take(rows), tp = found.tp:take(rows) }), 0
+    for _, axis in ipairs(net:_axes()) do
+        squares = squares + (at[axis] - points[axis]:take(rows)) ^ 2
+    end
+    local gap = squares:map("sqrt"):quantile(0.5)
+    if gap > FAR_FROM_NODE * (snapped.distance:take(rows):quantile(0.5) + net._drawing.length:quantile(0.95)) then
+        report.warn("the events of %s lie a median of %s from the nodes that they name, and were placed by their "
+            .. "coordinates. Are they another neuron's, or in other units (scale)?", t.path,
+            format.length(gap, net.unit))
+    end
 end
 
 -- The route's own line gives the coordinates, which lie on the network unless that stretch is not in it.
@@ -95,10 +129,12 @@ local function find_places(net, t, options)
     elseif options.route or options.milepost then
         return by_route(net, t, t:find("route", options.route), t:find("milepost", options.milepost))
     end
-    local given, points = coordinates.of(net, t, options)
+    local given, unscaled = coordinates.of(net, t, options)
+    local factors = voxels.factors(options.scale, net.dimension) or not t.strict and net._scale
+    local points = given and factors and voxels.scaled(unscaled, factors) or unscaled
     if t:find("seg") and t:find("tp") and not (options.x or options.y) then
         local found, problem = by_reference(net, t)
-        if found and (not points or agree(net, found, points)) then
+        if found and (not points or agree(net, found, points) or agree(net, found, unscaled)) then
             return found
         elseif not points then
             report.fail("%s", problem)
@@ -115,7 +151,11 @@ local function find_places(net, t, options)
         t:lacks("the columns x and y, lon and lat, seg and tp, node_id, or route and milepost (or name them with the "
             .. "options x, y, node, route and milepost)")
     end
-    return by_coordinates(net, t, given, points, options)
+    local found = by_coordinates(net, t, given, points, options)
+    if net._arbor and net._nodes and t:peek("node") then
+        check_nodes(net, t, t:peek("node"), points, found)
+    end
+    return found
 end
 
 function read_points.from_file(net, path, options)
@@ -127,6 +167,8 @@ function read_points.from_file(net, path, options)
         shapes, t = sheet.read_gis(path, options, "points")
         t.points, t.crs = shapes, shapes.crs
         t:repeat_rows(shapes.feature)
+    elseif kind == "asc" then
+        t = neurons.asc_events(path, options)
     else
         t = sheet.read(path, options, { "x", "y", "z", "lon", "lat", "seg", "tp", "node", "wkt", "route", "milepost" })
     end
@@ -140,7 +182,9 @@ function read_points.from_file(net, path, options)
     for name, count in pairs(ties.count(X)) do
         X.report[name] = count
     end
-    ties.note(X.report)
+    if not net._arbor then -- the advice is for streets
+        ties.note(X.report)
+    end
     return X
 end
 

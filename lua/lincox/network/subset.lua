@@ -6,7 +6,9 @@ local findings = require "lincox.network.findings"
 local frame = require "lincox.internal.frame"
 local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 local sheet = require "lincox.io.sheet"
+local trees = require "lincox.network.trees"
 
 local subset = {}
 
@@ -36,6 +38,9 @@ local function part(net, seg, from, to)
     local state = { dimension = net.dimension, unit = net.unit, report = findings.report {}, _crs = net._crs,
         feature = net.feature and net.feature:take(seg:take(repaired.fate)), _routes = net._routes,
         _attributes = frame.take(net._attributes, seg:take(repaired.fate)), _origin = { fates = fates, parent = net } }
+    state._scale = net._scale
+    state._arbor = net._arbor and rooting.of_stretches(net._arbor, seg:take(repaired.fate), from:take(repaired.fate),
+        to:take(repaired.fate), state._attributes)
     state._ids, state._last_id = numbering.inherit(net._ids, net._last_id or net.nsegments, fates, repaired.fate)
     state._nodes = net._nodes and { ids = net._nodes.ids,
         vertex = repaired.vertex:_take_or(net._nodes.vertex, 0) }
@@ -50,6 +55,14 @@ function subset.largest_component(net)
     local component = net._drawing.component
     local lengths = core.array.sum_by(net._drawing.length, component, net.ncomponents)
     return part(net, component:_with("==", core.array.order(-lengths)[1]):_which())
+end
+
+function subset.subtree(net, node)
+    return part(net, trees.beyond(net, node))
+end
+
+function subset.span(X)
+    return part(X.network, trees.spanned(X.network, X._places))
 end
 
 -- `area` has the `wkt` of polygons, and their `crs` if it is known.

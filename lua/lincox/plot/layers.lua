@@ -1,15 +1,27 @@
--- The layers that maps are made of; see plot/panel.lua.
+-- The layers that maps are made of; see plot/panel.lua. `axes` lists the names of the two coordinates that are shown,
+-- or has a function `locate(places)` that gives an x and a y.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local palette = require "lincox.plot.palette"
 
 local layers = {}
 
+-- a[1], b[1], a[2], b[2], ...
 local function interleave(a, b)
     if #a == 0 then
         return a
     end
     return core.array.join({ a, b }, #a):flatten()
+end
+layers.interleave = interleave
+
+-- Where some places are drawn.
+function layers.locate(net, places, axes)
+    if axes.locate then
+        return axes.locate(places)
+    end
+    local at = core.network.locate(net._handle, places)
+    return { x = at[axes[1]], y = at[axes[2]] }
 end
 
 -- Lines thin out as a network gets denser.
@@ -25,10 +37,10 @@ end
 
 -- The stretches of a grid's cells, each with its `site` and the coordinates of its ends.
 function layers.cells(sites, axes)
-    local handle, cells = sites.network._handle, core.grid.stretches(sites._grid)
-    local from = core.network.locate(handle, { seg = cells.seg, tp = cells.from })
-    local to = core.network.locate(handle, { seg = cells.seg, tp = cells.to })
-    return { site = cells.site, x0 = from[axes[1]], y0 = from[axes[2]], x1 = to[axes[1]], y1 = to[axes[2]] }
+    local cells = core.grid.stretches(sites._grid)
+    local from = layers.locate(sites.network, { seg = cells.seg, tp = cells.from }, axes)
+    local to = layers.locate(sites.network, { seg = cells.seg, tp = cells.to }, axes)
+    return { site = cells.site, x0 = from.x, y0 = from.y, x1 = to.x, y1 = to.y }
 end
 
 -- Some of those, in a style.

@@ -5,6 +5,7 @@ local crs = require "lincox.io.crs"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local layers = require "lincox.plot.layers"
+local neurons = require "lincox.plot.neurons"
 local palette = require "lincox.plot.palette"
 local parts = require "lincox.plot.parts"
 local report = require "lincox.internal.report"
@@ -16,6 +17,7 @@ local units = require "lincox.network.units"
 local maps = {}
 
 local MOST_TYPES = 12
+local IN_DENDROGRAMS = { Network = true, Pattern = true, Field = true }
 local EVENTS_IN_A_ROUND, MOST_ROUNDS = 500, 100
 
 local function marker_size(X, options)
@@ -23,11 +25,10 @@ local function marker_size(X, options)
 end
 
 local function add_values_at_points(p, X, values, axes, size)
-    local level = scales.levels(p.scale, values)
+    local level, at = scales.levels(p.scale, values), layers.locate(X.network, X._places, axes)
     for _, style in ipairs(scales.styles(p.scale)) do
         local rows = level:_with("==", style.level):_which()
-        p[#p + 1] = { x = X._coordinates[axes[1]]:take(rows), y = X._coordinates[axes[2]]:take(rows),
-            shape = "circle", size = size, colour = style.colour }
+        p[#p + 1] = { x = at.x:take(rows), y = at.y:take(rows), shape = "circle", size = size, colour = style.colour }
     end
 end
 
@@ -85,7 +86,7 @@ end
 
 -- `style.plain` says that the map has a scale or another pattern too.
 local function add_pattern(p, X, axes, options, style)
-    local symbols = { x = X._coordinates[axes[1]], y = X._coordinates[axes[2]], size = marker_size(X, options) }
+    local symbols = api.merge(layers.locate(X.network, X._places, axes), { size = marker_size(X, options) })
     local column, name = shown_mark(X, options)
     local counts = not (style.plain or options.has_one_size) and stacks.counts(X)
     if counts then
@@ -155,32 +156,52 @@ local function add_patterns(p, items, axes, options)
     end
 end
 
--- One panel with the items, all on one network, over each other: at most one field, then parts, then patterns. The
--- option `scale_of(item)` gives the scale of a field or a risk fit, and `has_one_size` is for a terminal's dots.
-function maps.panel(items, options)
-    local net, view, f = maps.network_of(items[1]), options.view or "xy", nil
+-- The empty panel of a network, its axes, and the layer of its lines.
+local function ground_of(net, items, options)
+    local view = options.view or "xy"
+    if view == "dendrogram" then
+        for _, item in ipairs(items) do
+            if not IN_DENDROGRAMS[api.class_of(item)] then
+                report.fail("a dendrogram shows a network, patterns and a field, but no %s", api.class_of(item))
+            end
+        end
+        return neurons.dendrogram(net, options)
+    end
     local axes, unit = { view:sub(1, 1), view:sub(2, 2) }, net.unit and " (" .. net.unit .. ")" or ""
     local p = { is_map = true, xlabel = axes[1] .. unit, ylabel = axes[2] .. unit }
     p.xlim, p.ylim = limits_of(net, axes, options)
-    p.metres = net._crs and not (options.xlabel or options.ylabel) and units.metres(net)
+    if (net._crs and units.metres(net) or net._arbor) and not (options.xlabel or options.ylabel) then
+        p.bar = { metres = units.metres(net), unit = net.unit }
+    end
+    return p, axes, layers.network(net, axes, options)
+end
+
+-- One panel with the items, all on one network, over each other: at most one field, then parts, then patterns. The
+-- option `scale_of(item)` gives the scale of a field or a risk fit, and `has_one_size` is for a terminal's dots.
+function maps.panel(items, options)
+    local net, f = maps.network_of(items[1]), nil
+    local p, axes, ground = ground_of(net, items, options)
     for _, item in ipairs(items) do
         f = api.class_of(item) == "Field" and item or f
     end
     if #items == 1 and api.class_of(items[1]) == "Pattern" and items[1].intensity then
         f, options = items[1].intensity, api.merge({ style = "width" }, options)
     end
-    table.insert(p, layers.network(net, axes, options))
+    if #items == 1 and api.class_of(items[1]) == "Network" then -- on its own it is the subject, not the ground
+        ground.colour, ground.size = palette.FRAME, 1.4 * ground.size
+    end
+    table.insert(p, ground)
     if f then
         add_field(p, f, axes, options)
+    elseif net._arbor and p.is_map and not options.has_one_size then
+        neurons.add_radii(p, net, ground)
     end
     for k, item in ipairs(options.top and parts.with_ranking(items, options.top) or items) do
         parts.add(p, item, axes, options, options.labels and options.labels[k])
     end
     p[1].colour = p.scale and not p.scale.widths and palette.QUIET or p[1].colour
     add_patterns(p, items, axes, options)
-    if #p == 1 then -- a network on its own is the subject, not the ground
-        p[1].colour, p[1].size = palette.FRAME, 1.4 * p[1].size
-    end
+    neurons.add_soma(p, net, axes)
     return p
 end
 

@@ -3,8 +3,9 @@
 -- A panel is a list of layers with `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `is_map` (equal
 -- scales) and perhaps a `scale` for its legend. A layer has the arrays `x` and `y`, the style of
 -- core.canvas.stroke, and a `label` if it belongs in the legend; or with `texts` it writes those beside its
--- points. `xticks` and `yticks` stand in for the usual ones. A map with `metres`, the size of its unit, has a scale bar
--- and no axes. A `letter` goes in the corner.
+-- points. Its `size` grows to any `true_size`, which is in the units of x. `xticks` and `yticks` stand in for the usual
+-- ones. A map with a `bar` has a scale bar and no axes; that holds the `unit` and perhaps its size in `metres`. A
+-- `letter` goes in the corner.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local format = require "lincox.internal.format"
@@ -170,21 +171,31 @@ local function free_corner(p, frame, to_x, to_y, width, height)
     return best
 end
 
--- A round length of about a quarter of the map's width: in km or m, or in miles or feet if the map is.
-local function draw_scale_bar(pen, p, view)
-    local frame, per_unit = view.frame, view.to_x(1) - view.to_x(0)
-    local is_metric, wanted = p.metres == 1 or p.metres == 1000, frame.width / 4 / per_unit * p.metres
+-- The size and the name of the unit for a bar of about this length: km or m, or miles or feet, if the map has such.
+local function unit_of_bar(bar, length)
+    if not bar.metres then
+        return 1, bar.unit or "units"
+    end
+    local is_metric = bar.metres == 1 or bar.metres == 1000
     local unit = is_metric and { 1000, "km" } or { 1609.344, "mi" }
-    if wanted < unit[1] then
+    if length * bar.metres < unit[1] then
         unit = is_metric and { 1, "m" } or { 0.3048, "ft" }
     end
-    local power = 10 ^ math.floor(math.log(wanted / unit[1], 10))
-    local ratio = wanted / unit[1] / power
+    return unit[1] / bar.metres, unit[2]
+end
+
+-- A round length of about a quarter of the map's width.
+local function draw_scale_bar(pen, p, view)
+    local frame, per_unit = view.frame, view.to_x(1) - view.to_x(0)
+    local wanted = frame.width / 4 / per_unit
+    local size, name = unit_of_bar(p.bar, wanted)
+    local power = 10 ^ math.floor(math.log(wanted / size, 10))
+    local ratio = wanted / size / power
     local count = power * (ratio >= 5 and 5 or ratio >= 2 and 2 or 1)
     local x, y, up = frame.x + pen.em, frame.y + frame.height + pen.em, 0.35 * pen.em
-    local last = x + count * unit[1] / p.metres * per_unit
+    local last = x + count * size * per_unit
     pen:stroke({ x, x, last, last }, { y - up, y, y, y - up }, { colour = palette.INK, size = 0.9 })
-    pen:text(("%g %s"):format(count, unit[2]), last + 0.5 * pen.em, y - up / 2)
+    pen:text(("%g %s"):format(count, name), last + 0.5 * pen.em, y - up / 2)
 end
 
 local function draw_axes(pen, p, view)
@@ -212,10 +223,10 @@ local function lay_out(pen, p, box, right)
     local x0, x1 = limits(p, "x")
     local y0, y1 = limits(p, "y")
     local top = (p.title or p.letter) and 2.2 * em or em
-    local frame = { y = box.y + top, height = math.max(box.height - top - 2 * em - (p.metres and 0 or pen.leading),
+    local frame = { y = box.y + top, height = math.max(box.height - top - 2 * em - (p.bar and 0 or pen.leading),
         em) }
     local rows = frame.height / (3.5 * em)
-    local left = p.metres and em / 2 or pen:widest(p.yticks or ticks.linear(y0, y1, rows), "text") + 2.7 * em
+    local left = p.bar and em / 2 or pen:widest(p.yticks or ticks.linear(y0, y1, rows), "text") + 2.7 * em
     frame.x, frame.width = box.x + left, math.max(box.width - left - right - 1.6 * em, em)
     if p.is_map then
         local aspect = panel.aspect(p)
@@ -275,11 +286,12 @@ function panel.draw(pen, p, box)
         if layer.texts then
             draw_texts(pen, layer.texts, view.to_x(layer.x), view.to_y(layer.y))
         else
-            pen:stroke(view.to_x(layer.x), view.to_y(layer.y), layer)
+            local size = layer.true_size and math.max(layer.size, view.to_x(layer.true_size) - view.to_x(0))
+            pen:stroke(view.to_x(layer.x), view.to_y(layer.y), api.merge(layer, { size = size }))
         end
     end
     core.canvas.clip(pen.canvas)
-    local draw_frame = p.metres and draw_scale_bar or draw_axes
+    local draw_frame = p.bar and draw_scale_bar or draw_axes
     draw_frame(pen, p, view)
     pen:text(p.title or "", frame.x + frame.width / 2, frame.y - em, { align = 0.5, bold = true })
     pen:text(p.letter or "", box.x + 0.5 * em, frame.y - em, { bold = true })
@@ -301,8 +313,8 @@ function panel.margins(p, em)
         longest = math.max(longest, utf8.len(entry.label) or 0)
     end
     local beside = has_legend and math.max(8.5, 3.2 + 0.56 * longest) or 0
-    return (beside + (p.metres and 2.1 or 7.5)) * em,
-        (((p.title or p.letter) and 5.6 or 4.4) - (p.metres and 1.4 or 0)) * em
+    return (beside + (p.bar and 2.1 or 7.5)) * em,
+        (((p.title or p.letter) and 5.6 or 4.4) - (p.bar and 1.4 or 0)) * em
 end
 
 -- The height that the legend of a map needs.

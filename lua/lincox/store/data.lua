@@ -23,6 +23,11 @@ local pick = api.pick
 ---@field source_is_angular? boolean
 ---@field z_scale? positive
 
+---@class SavedArbor
+---@field from Array
+---@field to Array
+---@field radius? number
+
 ---@class SavedNetwork
 ---@field x Array
 ---@field y Array
@@ -35,6 +40,8 @@ local pick = api.pick
 ---@field feature? Array
 ---@field unit? string
 ---@field crs? SavedCrs
+---@field scale? table
+---@field arbor? SavedArbor
 ---@field report table
 local Network = { is_shared = true, is_only_a_part = true }
 
@@ -42,13 +49,13 @@ function Network.save(net)
     return api.merge(pick(net._drawing, net:_axes()), pick(net._drawing, { "from", "to" }), {
         attributes = columns.save_frame(net._attributes), ids = net._ids and columns.save(net._ids),
         last_id = net._last_id, feature = net.feature, unit = net.unit, crs = net._crs,
-        report = api.merge(net.report) })
+        scale = net._scale, arbor = net._arbor, report = api.merge(net.report) })
 end
 
 function Network.restore(saved)
     return network.build(saved, { _attributes = columns.restore_frame(saved.attributes),
         _ids = saved.ids and columns.restore(saved.ids), _last_id = saved.last_id, unit = saved.unit, _crs = saved.crs,
-        feature = saved.feature, report = findings.report(saved.report) })
+        _scale = saved.scale, _arbor = saved.arbor, feature = saved.feature, report = findings.report(saved.report) })
 end
 
 ---@class SavedGrid: GridOptions

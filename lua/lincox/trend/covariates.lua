@@ -16,7 +16,7 @@ local covariates = {}
 -- The column of an attribute, a field or a function at the points of X.
 function covariates.evaluate(source, name, X)
     if type(source) == "string" then
-        return frame.take_column(frame.get(X.network._attributes, source, "attribute"), X._places.seg)
+        return X.network:_attribute_at(source, X._places)
     elseif type(source) ~= "function" then
         return field.evaluate(contract.check(source, "Field", "covariate " .. name), X, "covariate " .. name)
     end

@@ -19,11 +19,11 @@ local function factor_at(factor, X)
     if type(factor) ~= "string" then
         return field.evaluate(factor, X, "exposure")
     end
-    local column = frame.as_numbers(frame.get(X.network._attributes, factor, "attribute"))
+    local column = frame.as_numbers(X.network:_attribute_at(factor, X._places))
     if not column then
         report.fail("exposure must be numeric, and attribute '%s' is not; make one that is with net:with", factor)
     end
-    return column:take(X._places.seg)
+    return column
 end
 
 -- The values of the option at the points of X; 1 if it is nil.
