@@ -9,7 +9,7 @@ local data = api.module("data")
 ---```lua
 ---print(lc.data.path("chicago"))
 ---```
----@param name "chicago"|"dendrite"|"simplenet"|"town" The example.
+---@param name "chicago"|"dendrite"|"neurons"|"simplenet"|"town" The example.
 ---@return string
 function data.path(name)
     return core.home .. "/data/" .. name

@@ -1,15 +1,18 @@
--- Monte Carlo tests of a pattern against a model, or against random labelling.
+-- Monte Carlo tests of a pattern against a model or against random labelling, and of groups of patterns.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local arrays = require "lincox.array.make"
 local bands = require "lincox.summary.bands"
 local contract = require "lincox.internal.contract"
 local frame = require "lincox.internal.frame"
+local groups = require "lincox.envelope.groups"
 local intensity = require "lincox.model.intensity"
 local knox = require "lincox.envelope.knox"
+local monte_carlo = require "lincox.internal.monte_carlo"
 local pattern = require "lincox.network.pattern"
 local plan = require "lincox.summary.plan"
 local rank = require "lincox.envelope.rank"
+local replicates = require "lincox.replicates.replicates"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
 local surface = require "lincox.summary.surface"
@@ -24,13 +27,15 @@ local TWO_STAGE_SIMULATIONS = 99
 ---number, numbers or a curve, of the same length each time. It runs on one core.
 ---@alias summary "k"|"pcf"|"f"|"g"|"j"|function
 
----@class MonteCarloOptions: RankOptions, RangeOptions, KernelOptions, WeightOptions, WeightedOptions, SeedOptions
+---@class MonteCarloOptions: RankOptions, RangeOptions, KernelOptions, WeightOptions, WeightedOptions, CostOptions, SeedOptions
 ---@field summary? summary|summary[] The functions to compare.
 ---@field nsim? count How many simulations; by default 999.
 ---@field grid? grid The sites of F.
 
 ---@class EnvelopeOptions: MonteCarloOptions, SimulationOptions, ReweightOptions
----@field summary? summary|summary[] The functions to compare; by default `{ "f", "g", "j" }`.
+---@field summary? summary|summary[] The functions to compare; by default `{ "f", "g", "j" }`, and with `to` "k".
+---@field to? Pattern Fixed places, such as schools. K and the pair correlation are then cross-type, from the events of
+---  each pattern to these.
 ---@field metric? metric By default the model's, or "resistance".
 ---@field grid? grid Where the model's fields are drawn, and the sites of F.
 ---@field intensity? intensity|boolean What all patterns are reweighted by. By default the model's rho if it
@@ -52,16 +57,20 @@ local function split_summaries(option)
     return all, built_in
 end
 
+local function require_cross_type(option)
+    for _, summary in ipairs((select(2, split_summaries(option)))) do
+        if summary ~= "k" and summary ~= "pcf" then
+            report.fail("only K and the pair correlation are cross-type; leave out to for %q", summary)
+        end
+    end
+end
+
 -- The rows of a summary in Lua, one after another, and its distances.
 local function lua_curves(summary, X, draw, nsim, r)
     local rows, own_r = {}, nil
     for i = 0, nsim do
-        local result = summary(i == 0 and X or draw(i), r)
-        if api.class_of(result) == "Curve" then
-            own_r, result = own_r or result.r, result.value
-        end
-        rows[i + 1] = contract.check(type(result) == "number" and { result } or result, "numbers",
-            "what a summary gives")
+        local values, distances = rank.values_of(summary(i == 0 and X or draw(i), r))
+        rows[i + 1], own_r = values, own_r or distances
         if #rows[i + 1] ~= #rows[1] or #rows[1] == 0 then
             report.fail("a summary gave %d values for the data and %d for simulation %d", #rows[1], #rows[i + 1], i)
         end
@@ -72,25 +81,24 @@ local function lua_curves(summary, X, draw, nsim, r)
 end
 
 -- `null` has the `seed`, the C `simulator`, `draw(i)` and `data` for summaries in Lua, and for those in C
--- the pattern `points`, perhaps `others`, and perhaps `rho`. Gives the curves, their layout and the state of
+-- the pattern `points`, perhaps `others` or `fixed` places, and perhaps `rho`. Gives the curves, their layout and the state of
 -- rank.test.
 local function simulate(null, options)
     local nsim, X = options.nsim or 999, null.points
     local all, built_in = split_summaries(options.summary)
-    if nsim > core.limits.simulations then
-        report.fail("nsim must be at most a million, got %d", nsim)
-    end
-    rank.check(options, nsim)
-    local settings = plan.make(X, built_in, api.merge(options, { intensity = null.rho or false, to = null.others,
-        npatterns = nsim + 1 }))
+    monte_carlo.check(options, nsim)
+    local to = null.others or null.fixed
+    local settings = plan.make(X, built_in, api.merge(options, { intensity = null.rho or false, to = to,
+        to_intensity = null.fixed and #to / X.network.length, npatterns = nsim + 1 }))
     local r, from_c = settings.r, nil
     if #built_in > 0 then
         local notes
         from_c, notes = core.envelope.curves({ plan = settings.handle, simulator = null.simulator, nsim = nsim,
             points = X._places, others = null.others and null.others._places,
+            fixed = null.fixed and { places = to._places, rho = null.rho and to.tp * 0 + #to / X.network.length or nil },
             rho = null.rho and intensity.spec(null.rho) or nil }, null.seed)
         if settings.has_pairs then
-            plan.warn(X, r[#r], notes, null.others)
+            plan.warn(X, r[#r], notes, to, options.cost)
         elseif null.data == X and ties.stacked(X) > 0 then
             report.warn("some events coincide, which alone can reject a model by G or J; X:unique drops repeated "
                 .. "records, and estimate.risk is the model for stacked ones")
@@ -107,7 +115,8 @@ local function simulate(null, options)
         layout[k] = { name = type(summary) == "string" and summary or "summary" .. k, n = #distances[k] }
     end
     return core.array.join(blocks, nsim + 1), layout,
-        { r = core.array.join(distances), seed = null.seed, metric = settings.metric, unit = X.network.unit }
+        { r = core.array.join(distances), seed = null.seed, metric = settings.metric, cost = settings.cost,
+            unit = settings.unit }
 end
 
 local function run(null, options)
@@ -122,7 +131,8 @@ local function null_of(X, model, options)
     elseif rho then
         rho = intensity.on(X.network, rho, "intensity")
     end
-    return { seed = sampler.seed, simulator = sampler._handle, draw = sampler._draw, data = X, points = X, rho = rho }
+    return { seed = sampler.seed, simulator = sampler._handle, draw = sampler._draw, data = X, points = X, rho = rho,
+        fixed = options.to }
 end
 
 -- What the two-stage test compares: the plain p-value, and what decides between equal ones.
@@ -156,6 +166,7 @@ end
 ---local poisson = lc.cox.poisson { rho = #crimes / crimes.network.length }
 ---print(lc.envelope.test(crimes, poisson, { nsim = 99, seed = 1 }))
 ---print(lc.envelope.test(crimes, poisson, { nsim = 99, summary = function(X) return X.y:mean() end }))
+---print(lc.envelope.test(crimes, poisson, { nsim = 99, to = crimes.network:points { { x = 600, y = 900 } } }))
 ---print(lc.envelope.test(crimes, lc.estimate.poisson(crimes), { refit = true, summary = "k", nsim = 39, seed = 1 }))
 ---```
 ---@param X Pattern The events.
@@ -164,8 +175,18 @@ end
 ---@return Test
 function envelope.test(X, model, options)
     local fit = api.class_of(model) == "Fit" and model
+    if fit then
+        fit:_require_single("test pattern i against fit.models[i]")
+    end
     model = fit and fit.model or model
-    options.summary, options.metric = options.summary or { "f", "g", "j" }, options.metric or model.metric
+    options.summary = options.summary or options.to and "k" or { "f", "g", "j" }
+    options.metric = options.metric or not options.cost and model.metric or nil
+    if options.to then
+        require_cross_type(options.summary)
+        if #options.to == 0 then
+            report.fail("to must hold at least one point")
+        end
+    end
     if options.refit and not fit then
         report.fail("refit needs the fit itself, in place of its model")
     elseif options.refit then
@@ -212,12 +233,11 @@ function envelope.labelling(X, options)
     end
     options.summary = options.summary or "k"
     local column, name = frame.get(X._marks, options.mark or X.marks[1], "mark")
-    for _, summary in ipairs((select(2, split_summaries(options.summary)))) do
-        if options.from == nil then
-            report.fail("summary %q needs from, the type of the events to summarize", summary)
-        elseif options.to ~= nil and summary ~= "k" and summary ~= "pcf" then
-            report.fail("only K and the pair correlation are cross-type; leave out to for %q", summary)
-        end
+    local first = select(2, split_summaries(options.summary))[1]
+    if first and options.from == nil then
+        report.fail("summary %q needs from, the type of the events to summarize", first)
+    elseif options.to ~= nil then
+        require_cross_type(options.summary)
     end
     local types, seed = types_of(column, name, options), seeds.take(options.seed)
     local function of_type(code) return X:take(types:_with("==", code):_which()) end
@@ -233,10 +253,29 @@ function envelope.labelling(X, options)
     return run(null, options)
 end
 
-local function check_permutations(nsim)
-    if nsim > core.limits.simulations then
-        report.fail("nsim must be at most a million, got %d", nsim)
-    end
+---@class GroupsOptions: MonteCarloOptions
+---@field summary? summary|summary[] The functions to compare; by default "k". In one of your own all patterns weigh the
+---  same.
+---@field nsim? count How many permutations; by default 999, or all if they are fewer.
+---@field metric? metric By default "geodesic".
+---@field intensity? intensity|numbers|intensities What each pattern is reweighted by, lest a trend pass for clustering.
+
+---Tests whether groups of patterns have the same summary function. Whole animals are dealt to the groups afresh; or
+---patterns, if there are no animals, and within each animal if it has several groups. The envelope shows at which
+---distances a group's pooled curve is higher or lower than the control's. The intensities get a test of their own.
+---```lua
+---local test = lc.envelope.groups(lc.replicates.read(lc.data.path("neurons")), { seed = 1 })
+---print(test)
+---lc.plot(test, "groups.png")
+---```
+---@param patterns replicates The groups, as in `{ control = { X1, X2 }, treated = { X3, X4 } }`.
+---@param options? GroupsOptions
+---@return Test
+function envelope.groups(patterns, options)
+    options = api.merge({ nsim = 999, metric = "geodesic", seed = seeds.take(options.seed) }, options)
+    monte_carlo.check(options, options.nsim)
+    local all, built_in = split_summaries(options.summary or "k")
+    return groups.test(replicates.of(patterns), all, built_in, options)
 end
 
 ---Tests for near repeats: whether events that are near along the streets are also near in time, more often than if
@@ -250,7 +289,9 @@ end
 ---@return Knox
 function envelope.knox(X, options)
     options.nsim = options.nsim or 999
-    check_permutations(options.nsim)
+    if options.nsim > core.limits.simulations then
+        report.fail("nsim must be at most a million, got %d", options.nsim)
+    end
     return knox.test(X, options)
 end
 
@@ -269,8 +310,7 @@ end
 ---@return Surface
 function envelope.space_time(X, options)
     local nsim, seed = options.nsim or 999, seeds.take(options.seed)
-    check_permutations(nsim)
-    rank.check(options, nsim)
+    monte_carlo.check(options, nsim)
     local state, tables = surface.estimate(X, options.summary or "k", options, nsim, seed)
     local found = core.envelope.rank(tables, options)
     return surface.new(api.merge(state, { lower = bands.matrix(found.lower, state.r), p = found.p,
@@ -303,7 +343,7 @@ function envelope.rank(observed, simulated, options)
         report.fail("observed has %d values, the simulated curves %d and r %d; they must agree, and "
             .. "be at least 1", n, simulated.ncols, #r)
     end
-    rank.check(options, simulated.nrows)
+    monte_carlo.check(options, simulated.nrows)
     local curves = core.array.join({ core.array.join { observed, simulated } }, simulated.nrows + 1)
     return rank.test(curves, { { name = "curve", n = n } }, options, { r = r })
 end

@@ -5,6 +5,8 @@ local estimate = api.module("estimate")
 
 estimate.min_contrast = require "lincox.estimate.contrast".min_contrast
 estimate.density = require "lincox.estimate.density".density
+estimate.relative_risk = require "lincox.estimate.relative_risk".relative_risk
+estimate.intensity_against = require "lincox.estimate.against".intensity_against
 estimate.laplace = require "lincox.estimate.laplace".laplace
 estimate.mcmc = require "lincox.estimate.mcmc".mcmc
 estimate.composite_likelihood = require "lincox.estimate.likelihood".composite_likelihood

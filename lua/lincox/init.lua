@@ -13,6 +13,7 @@ local dates = require "lincox.time.dates"
 lc.days, lc.date = dates.days, dates.date
 lc.network = require "lincox.network"
 lc.data = require "lincox.data"
+lc.replicates = require "lincox.replicates"
 lc.gp = require "lincox.gp"
 lc.cox = require "lincox.cox"
 lc.repulsive = require "lincox.repulsive"

@@ -7,6 +7,7 @@ local contract = require "lincox.internal.contract"
 local maps = require "lincox.plot.maps"
 local panel = require "lincox.plot.panel"
 local report = require "lincox.internal.report"
+local responses = require "lincox.plot.responses"
 local scales = require "lincox.plot.scales"
 local times = require "lincox.plot.times"
 local web = require "lincox.plot.web"
@@ -15,12 +16,14 @@ local lc = api.functions("lc")
 
 local EM, LEADING = 9, 12.5 -- points
 local MOST_ACROSS = 6 -- maps of a series
+local MOST_PATTERNS = 60
 local MOST_PIXELS, MOST_SIZE = 20000, 20
 
 local SORTS = { Network = "map", Pattern = "map", Field = "map", Partition = "map", Risk = "map", Curve = "chart",
     Fit = "chart", Model = "chart", Process = "chart", Test = "test", Atlas = "atlas", Knox = "check",
         Surface = "check",
     Effect = "check" }
+local PANELS = { map = maps.panel, chart = charts.panel, response = responses.panel }
 local HAS_SCALE = { Field = true, Risk = true }
 
 ---@class PlotOptions
@@ -59,7 +62,7 @@ local function sort_of(item)
         return (item.x or item.y) and "chart" or "list"
     end
     if class == "Rows" and item._view then
-        return item.parts and "map" or "check"
+        return item.parts and "map" or item._view.kind == "curve" and "response" or "check"
     end
     return SORTS[class] or report.fail("cannot plot %s", contract.describe(item))
 end
@@ -83,6 +86,8 @@ local function joins(group, item)
             if two_scales or maps.network_of(item)._fingerprint ~= maps.network_of(other)._fingerprint then
                 return false
             end
+        elseif sort == "response" then
+            return item.columns[1] == other.columns[1] and item.columns[2] == other.columns[2]
         elseif charts.kind_of(item) and (charts.kind_of(other) or charts.kind_of(item)) ~= charts.kind_of(item) then
             return false
         end
@@ -137,7 +142,7 @@ local function add_panels(figure, items, options, depth)
                 panels[1].title = title
             end
         else
-            local make = group.sort == "map" and maps.panel or charts.panel
+            local make = PANELS[group.sort]
             figure[#figure + 1] = make(group, api.merge(options, { labels = group.labels }))
         end
     end
@@ -263,6 +268,19 @@ local function check_limits(options)
     end
 end
 
+-- The patterns of replicates, and the options that give each a panel with its name.
+local function spread_out(R, options)
+    if #R > MOST_PATTERNS then
+        report.fail("%d patterns are too many for one picture; pick up to %d with :where", #R, MOST_PATTERNS)
+    end
+    local titles = R:_each(function(_, i)
+        local row = R.conditions[i]
+        return R.group and ("%s (%s)"):format(row.name, row[R.group]) or tostring(row.name)
+    end)
+    return R._patterns, api.merge({ titles = titles, columns = math.min(math.ceil(math.sqrt(#R)), MOST_ACROSS),
+        letters = false, legend = false, point_size = 0.5 }, options)
+end
+
 local function web_page(items, options)
     local list = {}
     for k, item in ipairs(items) do
@@ -280,8 +298,8 @@ local function web_page(items, options)
     return web.page(list, options)
 end
 
----Draws a network, pattern, field, partition, risk, curve, fit, model, process, test or `Series`, a table that
----comes from a risk, a validation or counts, anything that is found by time, or a list of them.
+---Draws a network, pattern, field, partition, risk, curve, fit, model, process, test, replicates or `Series`, a table
+---that is a curve or comes from a risk, a validation or counts, anything that is found by time, or a list of them.
 ---Neighbours in a list share a panel where they can, as a field and a pattern do, or a curve and its
 ---fits. An inner list makes a panel of its own.
 ---
@@ -301,6 +319,9 @@ function lc.plot(what, path, options)
         path, options = nil, path
     end
     check_limits(options)
+    if api.class_of(what) == "Replicates" then
+        what, options = spread_out(what, options)
+    end
     local items = sort_of(shown(what)) == "list" and what or { what }
     options = path and options or api.merge(options, { style = "colour", has_one_size = true })
     options.scale_of = scale_finder(items, options)

@@ -12,7 +12,8 @@ local rows = {}
 ---A table of results. `#rows` is its length and `rows[i]` a row, by column name.
 ---@class Rows
 ---@field columns string[] The names of its columns.
----@field heading? string What it shows, if it comes from a risk fit or a validation. Such a table can be plotted.
+---@field heading? string What it shows, if it is a curve, or comes from a risk fit or a validation. Such a table can be
+---  plotted.
 ---@field parts? table For a ranking, hotspots or corridors: an array of the numbers of each row's parts. Such a table
 ---  can be written to a GIS file.
 ---@field failed? integer For a study, how many tasks failed; their rows have an `error`.
@@ -37,6 +38,13 @@ function rows.from_list(list, names, state)
         frame.add(f, name, frame.column(values, #list))
     end
     return rows.new(f, #list, state)
+end
+
+-- A curve against x, from its `value`, `lower` and `upper`. A plot has the heading on its y axis.
+function rows.curve(x_name, x, y_name, band, heading)
+    local f = frame.add(frame.add(frame.new(), x_name, x), y_name, band.value)
+    return rows.new(frame.extend(f, frame.of(band, { "lower", "upper" })), #x,
+        { heading = heading, _view = { kind = "curve" } })
 end
 
 local function row_maker(t)
@@ -200,11 +208,12 @@ end
 
 function Rows:_describe()
     local shown = #self <= MOST_PRINTED and #self or MOST_PRINTED // 3
-    local cells = { self.columns }
+    local cells, is_curve = { self.columns }, self._view and self._view.kind == "curve" -- shown from end to end
     for i = 1, shown do
+        local row = is_curve and 1 + (i - 1) * (#self - 1) // math.max(shown - 1, 1) or i
         cells[i + 1] = {}
         for j, name in ipairs(self._frame) do
-            cells[i + 1][j] = shown_value(self, name, frame.value(self._frame.columns[name], i))
+            cells[i + 1][j] = shown_value(self, name, frame.value(self._frame.columns[name], row))
         end
     end
     local text = format.columns(cells)

@@ -141,7 +141,8 @@ extern const luaL_Reg bind_array[], bind_array_math[], bind_array_groups[], bind
     bind_risk[], bind_canvas[], bind_column[], bind_date[], bind_space_time[], bind_cox[],
     bind_envelope[], bind_estimate[], bind_gis[], bind_gp[], bind_intensity[], bind_json[],
     bind_latent[], bind_mcmc[], bind_repulsive[], bind_process[], bind_repair[], bind_grid[],
-    bind_network[], bind_neuron[], bind_runtime[], bind_summary[], bind_system[], bind_table[];
+    bind_network[], bind_neuron[], bind_pool[], bind_runtime[], bind_summary[], bind_system[],
+    bind_table[];
 
 /* Pushes the core module, with a new runtime behind it. */
 void bind_open_core(lua_State *L, const char *home);

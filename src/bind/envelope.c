@@ -5,7 +5,7 @@
 #include "envelope/labelling.h"
 #include "envelope/rank.h"
 
-/* curves({ plan, simulator, nsim, points, [others], [rho] }, seed)
+/* curves({ plan, simulator, nsim, points, [others], [fixed], [rho] }, seed)
  *     -> a matrix with the data's curves in its first row, notes on the data */
 static int curves(lua_State *L)
 {
@@ -21,6 +21,9 @@ static int curves(lua_State *L)
                        places_check(L, scratch, simulator->network, spec_table(L, 1, "points"))};
     if (others)
         data.others = places_check(L, scratch, simulator->network, others);
+    const int to = spec_table(L, 1, "fixed");
+    const Events fixed = to ? events_check(L, scratch, simulator->network, to) : (Events){0};
+    spec.fixed = to ? &fixed : NULL;
     size_t length = spec.plan->nwanted * spec.plan->nr;
     double *rows = matrix_new(L, (size_t)nsim + 1, length);
     PairNotes notes;

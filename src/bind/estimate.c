@@ -105,6 +105,32 @@ static int fit_events(lua_State *L)
     return 2;
 }
 
+/* mass(estimator of a likelihood, events) -> dK on its lattice, notes */
+static int mass_of_pairs(lua_State *L)
+{
+    Arena *scratch = bind_scratch(L);
+    const Estimator *estimator = estimator_from(L, scratch, 1);
+    Events events = events_check(L, scratch, estimator->metric.network, 2);
+    luaL_argcheck(L, estimator->criterion != BY_CONTRAST, 1, "no likelihood");
+    PairNotes notes;
+    bind_check(L, pairs_tally(bind_context(L), &estimator->pairs, &events, NULL, NULL,
+                              array_new(L, PAIR_NODES), &notes));
+    notes_push(L, notes);
+    return 2;
+}
+
+/* fit_mass(estimator of a likelihood, mass) -> fit */
+static int fit_mass(lua_State *L)
+{
+    const Array *mass = array_check(L, 2);
+    const Estimator *estimator = estimator_from(L, bind_scratch(L), 1);
+    luaL_argcheck(L, estimator->criterion != BY_CONTRAST && mass->n == PAIR_NODES, 2, "no mass");
+    Fit fit;
+    bind_check(L, estimator_fit_mass(bind_context(L), estimator, mass->at, &fit));
+    fit_push(L, &fit);
+    return 1;
+}
+
 /* bootstrap({ simulator, nsim, estimator, trend, rho }, seed) -> a matrix as in
  * estimate/bootstrap.h */
 static int bootstrap(lua_State *L)
@@ -125,5 +151,6 @@ static int bootstrap(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_estimate[] = {
-    {"contrast", contrast}, {"fit", fit_events}, {"bootstrap", bootstrap}, {NULL, NULL}};
+const luaL_Reg bind_estimate[] = {{"contrast", contrast},   {"fit", fit_events},
+                                  {"bootstrap", bootstrap}, {"mass", mass_of_pairs},
+                                  {"fit_mass", fit_mass},   {NULL, NULL}};

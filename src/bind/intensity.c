@@ -1,7 +1,7 @@
 /* Estimating intensities: log-linear trends and kernel densities. */
 #include "bind/bind.h"
 
-#include "estimate/heat.h"
+#include "estimate/shares.h"
 
 /* The terms are one array. */
 Design design_from(lua_State *L, int t)
@@ -75,25 +75,44 @@ static int excess(lua_State *L)
     return 1;
 }
 
-/* heat(what, { grid, bandwidth, steps, places, weights }) -> array */
+/* { grid, bandwidth, steps, places, weights } */
+static HeatSpec heat_from(lua_State *L, int t)
+{
+    const int places = spec_table(L, t, "places");
+    HeatSpec spec = {spec_handle(L, t, "grid", "grid"), spec_number(L, t, "bandwidth"),
+                     (int)spec_number(L, t, "steps")};
+    spec.events = places_check(L, bind_scratch(L), spec.grid->network, places);
+    if (spec_array(L, t, "weights"))
+        spec.weights = spec_array_of(L, t, "weights", spec.events.n)->at;
+    return spec;
+}
+
+/* heat(what, job) -> array */
 static int heat(lua_State *L)
 {
     static const char *const NAMES[] = {"density", "own", "held_out", NULL};
     static Status (*const JOBS[])(Context *, const HeatSpec *, double *) = {heat_density, heat_own,
                                                                             heat_held_out};
-    int job = luaL_checkoption(L, 1, NULL, NAMES), places = spec_table(L, 2, "places");
-    HeatSpec spec = {spec_handle(L, 2, "grid", "grid"), spec_number(L, 2, "bandwidth"),
-                     (int)spec_number(L, 2, "steps")};
-    spec.events = places_check(L, bind_scratch(L), spec.grid->network, places);
-    spec.weights =
-        spec_array(L, 2, "weights") ? spec_array_of(L, 2, "weights", spec.events.n)->at : NULL;
+    const int job = luaL_checkoption(L, 1, NULL, NAMES);
+    const HeatSpec spec = heat_from(L, 2);
     double *out = array_new(L, job == 0 ? spec.grid->sites.n : spec.events.n);
     bind_check(L, JOBS[job](bind_context(L), &spec, out));
     return 1;
 }
 
-const luaL_Reg bind_intensity[] = {{"dependence", dependence},
-                                   {"loglinear", loglinear},
-                                   {"excess", excess},
-                                   {"heat", heat},
-                                   {NULL, NULL}};
+/* shares(job, { is_case, least_density, nsim }, seed) -> scores by site, the greatest by shuffle */
+static int shares(lua_State *L)
+{
+    SharesSpec spec = {.seed = luaL_checkinteger(L, 3)};
+    spec.heat = heat_from(L, 1);
+    spec.is_case = spec_array_of(L, 2, "is_case", spec.heat.events.n)->at;
+    spec.least_density = spec_number(L, 2, "least_density");
+    spec.nsim = (Index)spec_number(L, 2, "nsim");
+    double *score = array_new(L, spec.heat.grid->sites.n), *greatest = array_new(L, spec.nsim);
+    bind_check(L, shares_test(bind_context(L), &spec, score, greatest));
+    return 2;
+}
+
+const luaL_Reg bind_intensity[] = {{"dependence", dependence}, {"loglinear", loglinear},
+                                   {"excess", excess},         {"heat", heat},
+                                   {"shares", shares},         {NULL, NULL}};

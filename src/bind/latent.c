@@ -106,13 +106,24 @@ static MarginalSearch marginal_search_from(lua_State *L, int t)
         spec_choice(L, t, "aim", (const char *[]){"top", "rough", "refine", NULL})};
 }
 
-/* fit(model, marginal search) -> fit */
+/* fit(models, marginal search) -> the fit of the covariance that they share */
 static int fit(lua_State *L)
 {
     const MarginalSearch search = marginal_search_from(L, 2);
+    LatentModel *const *models = models_check(L, bind_scratch(L));
     Fit found;
-    bind_check(L, marginal_fit(bind_context(L), model_check(L), &search, &found));
+    bind_check(L, marginal_fit(bind_context(L), models, lua_rawlen(L, 1), &search, &found));
     fit_push(L, &found);
+    return 1;
+}
+
+/* likelihoods(models, process) -> an array, as marginal_likelihoods gives it */
+static int likelihoods(lua_State *L)
+{
+    const Covariance c = covariance_from(L, 2);
+    LatentModel *const *models = models_check(L, bind_scratch(L));
+    const size_t n = lua_rawlen(L, 1);
+    bind_check(L, marginal_likelihoods(bind_context(L), models, n, &c, array_new(L, n)));
     return 1;
 }
 
@@ -227,9 +238,16 @@ static int solve(lua_State *L)
     return 1;
 }
 
-const luaL_Reg bind_latent[] = {{"algebra", algebra},       {"open", open_model},
-                                {"start_from", start_from}, {"fit", fit},
-                                {"fit_many", fit_many},     {"likelihood", likelihood},
-                                {"calibrate", calibrate},   {"neighbours", neighbours},
-                                {"posterior", posterior},   {"condition", condition},
-                                {"solve", solve},           {NULL, NULL}};
+const luaL_Reg bind_latent[] = {{"algebra", algebra},
+                                {"open", open_model},
+                                {"start_from", start_from},
+                                {"fit", fit},
+                                {"fit_many", fit_many},
+                                {"likelihood", likelihood},
+                                {"calibrate", calibrate},
+                                {"neighbours", neighbours},
+                                {"posterior", posterior},
+                                {"condition", condition},
+                                {"solve", solve},
+                                {"likelihoods", likelihoods},
+                                {NULL, NULL}};

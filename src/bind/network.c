@@ -2,9 +2,10 @@
 #include "bind/bind.h"
 
 #include "network/arms.h"
+#include "network/cost.h"
+#include "network/kth.h"
 #include "network/matrix.h"
 #include "network/mesh.h"
-#include "network/nearest.h"
 
 Network *network_check(lua_State *L, int index)
 {
@@ -116,6 +117,18 @@ static int build(lua_State *L)
     set_flag(L, "is_forest", net->is_forest);
     set_integer(L, "_fingerprint", (lua_Integer)net->fingerprint);
     return 2;
+}
+
+/* by_cost(network, the cost of a unit of length on each segment) -> network */
+static int by_cost(lua_State *L)
+{
+    const Network *net = network_check(L, 1);
+    const Array *pace = array_check(L, 2);
+    luaL_argcheck(L, pace->n == (size_t)net->nsegments, 2, "one for each segment");
+    Handle *handle = handle_new(L, "network", sizeof(Network), 1);
+    bind_check(L, cost_network(bind_context(L), &handle->arena, net, pace->at, handle->object));
+    handle_account(L, handle);
+    return 1;
 }
 
 /* drawing(network) -> { x, y, z, from, to, length, component } */
@@ -253,10 +266,25 @@ static int nearest(lua_State *L)
     return 1;
 }
 
+/* kth(network, sources, targets, { metric, same, k }) -> distances, and sources or 0 */
+static int kth(lua_State *L)
+{
+    Network *net = network_check(L, 1);
+    Arena *scratch = bind_scratch(L);
+    NearestQuery query = {places_check(L, scratch, net, 2), places_check(L, scratch, net, 3),
+                          spec_flag(L, 4, "same")};
+    Metric metric = metric_check(L, net, 4);
+    const Index k = (Index)spec_number(L, 4, "k");
+    Index *source = BIND_NEW(L, scratch, Index, query.targets.n);
+    double *distance = array_new(L, query.targets.n);
+    bind_check(L, kth_nearest(bind_context(L), &metric, query, MAX(k, 1), distance, source));
+    array_push_indices(L, source, query.targets.n);
+    return 2;
+}
+
 const luaL_Reg bind_network[] = {
     {"build", build},     {"drawing", drawing},     {"locate", locate},
     {"spread", spread},   {"distances", distances}, {"vertex_places", vertex_places},
     {"nearest", nearest}, {"identify", identify},   {"nearest_distances", distances_to_nearest},
-    {"arms", arms},
-
+    {"arms", arms},       {"by_cost", by_cost},     {"kth", kth},
     {NULL, NULL}};

@@ -308,6 +308,7 @@ void bind_open_core(lua_State *L, const char *home)
         {"date", bind_date},
         {"space_time", bind_space_time},
         {"neuron", bind_neuron},
+        {"pool", bind_pool},
         {"gis", bind_gis},
         {"intensity", bind_intensity},
         {"json", bind_json},

@@ -4,6 +4,9 @@
 #include "base/linux.h"
 #include "io/file.h"
 
+#include <dirent.h>
+#include <errno.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -25,6 +28,34 @@ static int size(lua_State *L)
 {
     struct stat facts;
     lua_pushinteger(L, stat(luaL_checkstring(L, 1), &facts) == 0 ? facts.st_size : 0);
+    return 1;
+}
+
+static void close_folder(void *folder)
+{
+    if (*(DIR **)folder)
+        closedir(*(DIR **)folder);
+    *(DIR **)folder = NULL;
+}
+
+/* list(folder) -> the names in it, in no order, but for those that begin with a dot */
+static int list(lua_State *L)
+{
+    const char *path = luaL_checkstring(L, 1);
+    Handle *handle = handle_new(L, "folder", sizeof(DIR *), 0);
+    DIR **folder = handle->object;
+    handle->close = close_folder;
+    *folder = opendir(path);
+    if (!*folder)
+        bind_fail(L, "cannot read %s: %s", path, strerror(errno));
+    lua_newtable(L);
+    for (const struct dirent *entry; (entry = readdir(*folder));) {
+        if (entry->d_name[0] != '.') {
+            lua_pushstring(L, entry->d_name);
+            lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+        }
+    }
+    close_folder(folder);
     return 1;
 }
 
@@ -66,4 +97,4 @@ static int terminal(lua_State *L)
 
 const luaL_Reg bind_system[] = {
     {"terminal", terminal}, {"kind", kind},       {"size", size}, {"make_folder", make_folder},
-    {"replace", replace},   {"entropy", entropy}, {NULL, NULL}};
+    {"replace", replace},   {"entropy", entropy}, {"list", list}, {NULL, NULL}};

@@ -9,7 +9,8 @@ Status curves_of_sample(Context *cx, const CurveSpec *spec, const Sample *sample
         TRY(intensity_at_events(cx, &scratch, spec->rho, events.places, &events.rho));
         TRY(intensity_at_events(cx, &scratch, spec->rho, others.places, &others.rho));
     }
-    return summary_compute(cx, spec->plan, &events, spec->cross ? &others : NULL, row, notes);
+    const Events *to = spec->cross ? &others : spec->fixed;
+    return summary_compute(cx, spec->plan, &events, to, row, notes);
 }
 
 typedef struct Table {

@@ -9,6 +9,7 @@ typedef struct CurveSpec {
     const SummaryPlan *plan;
     const Intensity *rho; /* with which to reweight; NULL for none */
     bool cross;           /* from each sample's points to its others */
+    const Events *fixed;  /* or, unless NULL, from each sample's points to these */
 } CurveSpec;
 
 /* One row, as summary_compute lays it out. The data go through here too, to be treated alike. */

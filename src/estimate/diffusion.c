@@ -64,7 +64,7 @@ PASS decay_to_ends(const Diffusion *d, Masses *m, Index s, size_t lanes)
             on[l] = decay * (on[l] + mass[k * lanes + l]);
         }
     }
-    memcpy(m->at_ends + 2 * s * lanes, back, lanes * sizeof *back);
+    memcpy(m->at_ends + 2 * lanes * s, back, lanes * sizeof *back);
     memcpy(m->at_ends + (2 * s + 1) * lanes, on, lanes * sizeof *on);
 }
 
@@ -78,7 +78,7 @@ PASS fill_in(const Diffusion *d, Masses *m, Index s, size_t lanes)
     const Conduit c = d->conduits[s];
     const double *at_from = m->vertices + d->circuit.position[segment.from] * lanes;
     const double *at_to = m->vertices + d->circuit.position[segment.to] * lanes;
-    const double *back = m->at_ends + 2 * s * lanes, *on = back + lanes;
+    const double *back = m->at_ends + 2 * lanes * s, *on = back + lanes;
     const double cell = segment.length / (n + 1), kept = 1 - c.decay * c.decay;
     double *mass = m->at + d->grid->first[s] * lanes, wave[LANES], density[LANES];
     for (size_t l = 0; l < lanes; l++) {
@@ -146,7 +146,7 @@ static void solve_vertices(const Diffusion *d, Masses *m)
         if (inner_sites(d->grid, s) == 0)
             continue;
         const double across = d->conduits[s].across, scale = 1 / (1 - across * across);
-        const double *back = m->at_ends + 2 * s * lanes, *on = back + lanes;
+        const double *back = m->at_ends + 2 * lanes * s, *on = back + lanes;
         double *from = m->vertices + position[net->segments[s].from] * lanes;
         double *to = m->vertices + position[net->segments[s].to] * lanes;
         for (size_t l = 0; l < lanes; l++) {

@@ -2,14 +2,12 @@
 
 #include <string.h>
 
-enum { NODES = 257 };
-
 Status estimator_prepare(Context *cx, Arena *arena, Estimator *e)
 {
     const ContrastSpec *spec = &e->contrast_spec;
     e->pairs = (PairSpec){.metric = &e->metric, .weighting = e->weighting};
     if (e->criterion != BY_CONTRAST) {
-        e->pairs.lattice = (Lattice){e->rmax / (NODES - 1), NODES};
+        e->pairs.lattice = (Lattice){e->rmax / (PAIR_NODES - 1), PAIR_NODES};
         return STATUS_OK;
     }
     e->pairs.r = spec->r;
@@ -23,14 +21,15 @@ typedef struct Likelihood {
     Criterion criterion;
     size_t n;
     const double *mass;
-    double at[NODES], width[NODES]; /* the middle and the size of what each node gathers */
+    double at[PAIR_NODES],
+        width[PAIR_NODES]; /* the middle and the size of what each node gathers */
 } Likelihood;
 
 /* Minus the log likelihood, for each unit of distance. */
 static Status score(Context *cx, void *data, const Model *model, double *value)
 {
     const Likelihood *l = data;
-    double g[NODES];
+    double g[PAIR_NODES];
     memcpy(g, l->at, l->n * sizeof *g);
     model_pcf(model, g, l->n);
     double k = vector_dot(l->width, g, l->n), span = vector_sum(l->width, l->n);
@@ -41,13 +40,21 @@ static Status score(Context *cx, void *data, const Model *model, double *value)
     return STATUS_OK;
 }
 
-static Status fit_likelihood(Context *cx, const Estimator *e, const double *mass, size_t first,
-                             Fit *fit)
+static Status lack_pairs(Context *cx)
+{
+    return FAIL(cx, STATUS_NO_CONVERGENCE,
+                "no pair of events lies between rmin and rmax, so there is nothing to fit");
+}
+
+Status estimator_fit_mass(Context *cx, const Estimator *e, const double *mass, Fit *fit)
 {
     const double step = e->pairs.lattice.step;
-    Likelihood l = {e->criterion, NODES - first, mass + first};
-    for (size_t j = first; j < NODES; j++) {
-        int inward = (j == 0) - (j == NODES - 1); /* the end nodes gather from one side */
+    const size_t first = (size_t)MIN(ceil(e->rmin / step), PAIR_NODES - 2);
+    if (!(vector_sum(mass + first, PAIR_NODES - first) > 0))
+        return lack_pairs(cx);
+    Likelihood l = {e->criterion, PAIR_NODES - first, mass + first};
+    for (size_t j = first; j < PAIR_NODES; j++) {
+        int inward = (j == 0) - (j == PAIR_NODES - 1); /* the end nodes gather from one side */
         l.at[j - first] = step * ((double)j + inward / 3.0);
         l.width[j - first] = inward ? step / 2 : step;
     }
@@ -64,13 +71,10 @@ Status estimator_fit(Context *cx, const Estimator *e, const Events *events, Fit 
     TRY(arena_check(cx, &scratch));
     TRY(pairs_tally(cx, pairs, events, NULL, curve, mass, notes));
 
-    bool by_contrast = e->criterion == BY_CONTRAST;
-    size_t first = by_contrast ? 0 : (size_t)MIN(ceil(e->rmin / pairs->lattice.step), NODES - 2);
-    if (!((by_contrast ? curve[pairs->nr - 1] : vector_sum(mass + first, NODES - first)) > 0))
-        return FAIL(cx, STATUS_NO_CONVERGENCE,
-                    "no pair of events lies between rmin and rmax, so there is nothing to fit");
-    if (!by_contrast)
-        return fit_likelihood(cx, e, mass, first, fit);
+    if (e->criterion != BY_CONTRAST)
+        return estimator_fit_mass(cx, e, mass, fit);
+    if (!(curve[pairs->nr - 1] > 0))
+        return lack_pairs(cx);
     if (!e->contrast_spec.on_k)
         kernel_smooth(e->contrast_spec.kernel, pairs->lattice, mass, pairs->r, pairs->nr, curve);
     return contrast_fit(cx, &e->contrast, curve, &e->search, fit);

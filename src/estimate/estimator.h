@@ -28,6 +28,11 @@ typedef struct Estimator {
 /* The estimator must stay where it is from here on. */
 Status estimator_prepare(Context *cx, Arena *arena, Estimator *estimator);
 
-/* Gives STATUS_NO_CONVERGENCE if there are no pairs to fit. */
+enum { PAIR_NODES = 257 }; /* of the lattice that the likelihoods gather dK on */
+
+/* One of the likelihoods, from that mass, which may be the mean of several patterns'. */
+Status estimator_fit_mass(Context *cx, const Estimator *estimator, const double *mass, Fit *fit);
+
+/* Both give STATUS_NO_CONVERGENCE if there are no pairs to fit. */
 Status estimator_fit(Context *cx, const Estimator *estimator, const Events *events, Fit *fit,
                      PairNotes *notes);

@@ -3,7 +3,6 @@
 #include "base/parallel.h"
 #include "base/random.h"
 #include "base/sort.h"
-#include "estimate/diffusion.h"
 #include "network/mesh.h"
 
 #include <gsl/gsl_poly.h>
@@ -13,14 +12,6 @@ enum { KERNEL_ENDS = 7 };
 
 enum { FEW_SITES = 100000, DEGREE = 16 };
 static const double LONG_STEP = 1.0 / 12; /* of the time; the best for that degree */
-
-/* The masses spread to the sum over k of coefficient[k] times what k steps make of them. */
-typedef struct Heat {
-    const HeatSpec *spec;
-    Diffusion step;
-    int degree;
-    double *coefficient;
-} Heat;
 
 /* A step multiplies each mode of the Laplacian by some u in (0, 1]. This is the polynomial in the
  * long step's u that agrees with all the short steps at Chebyshev's points. Those include u = 1,
@@ -36,7 +27,7 @@ static void approximate(int steps, double *coefficient)
     gsl_poly_dd_taylor(coefficient, 0, differences, u, DEGREE + 1, work);
 }
 
-static Status heat_open(Context *cx, Arena *arena, const HeatSpec *spec, Heat *out)
+Status heat_open(Context *cx, Arena *arena, const HeatSpec *spec, Heat *out)
 {
     const double time = spec->bandwidth * spec->bandwidth / 2;
     *out = (Heat){spec, .degree = spec->steps,
@@ -73,21 +64,44 @@ static double density_at(const Heat *heat, Index event, const Masses *masses, si
            b.fraction * masses->at[b.after * masses->lanes + lane] / grid->cell[b.after];
 }
 
-/* Spreads each event in the lane group[i] - first, if there is one; with no groups, all in lane 0.
- * This is Horner's rule. */
-static Status spread(Context *cx, const Heat *heat, const Index *group, Index first, Masses *masses)
+/* Which lanes an event goes to: all, times its factors; or else group[i] - first, if there is such
+ * a lane; or with neither, lane 0. */
+typedef struct Lanes {
+    const double *factors;
+    const Index *group;
+    Index first;
+} Lanes;
+
+static void deposit_all(const Heat *heat, Lanes lanes, double times, Masses *masses)
+{
+    for (Index i = 0; i < heat->spec->events.n; i++) {
+        const Index lane = lanes.group ? lanes.group[i] - lanes.first : 0;
+        if (lanes.factors) {
+            for (size_t l = 0; l < masses->lanes; l++)
+                if (lanes.factors[i * masses->lanes + l] != 0)
+                    deposit(heat, i, times * lanes.factors[i * masses->lanes + l], masses, l);
+        } else if (lane >= 0 && lane < LANES) {
+            deposit(heat, i, times, masses, lane);
+        }
+    }
+}
+
+/* This is Horner's rule. */
+static Status spread(Context *cx, const Heat *heat, Lanes lanes, Masses *masses)
 {
     vector_fill(masses->at, heat->spec->grid->sites.n * masses->lanes, 0);
     for (int k = heat->degree; k > 0; k--) {
-        for (Index i = 0; heat->coefficient[k] != 0 && i < heat->spec->events.n; i++) {
-            const Index lane = group ? group[i] - first : 0;
-            if (lane >= 0 && lane < LANES)
-                deposit(heat, i, heat->coefficient[k], masses, lane);
-        }
+        if (heat->coefficient[k] != 0)
+            deposit_all(heat, lanes, heat->coefficient[k], masses);
         TRY(diffusion_step(cx, &heat->step, masses));
         context_report(cx, "smoothing", 1 - (k - 1.0) / heat->degree);
     }
     return STATUS_OK;
+}
+
+Status heat_spread(Context *cx, const Heat *heat, const double *factors, Masses *masses)
+{
+    return spread(cx, heat, (Lanes){factors}, masses);
 }
 
 /* Far from all events the approximation ripples around 0. The ripples are turned up, and each
@@ -119,7 +133,7 @@ Status heat_density(Context *cx, const HeatSpec *spec, double *density)
     Masses masses;
     TRY(heat_open(cx, &scratch, spec, &heat));
     TRY(masses_open(cx, &scratch, spec->grid, 1, &masses));
-    TRY(spread(cx, &heat, NULL, 0, &masses));
+    TRY(spread(cx, &heat, (Lanes){0}, &masses));
     return to_density(cx, spec, masses.at, density);
 }
 
@@ -139,7 +153,7 @@ Status heat_held_out(Context *cx, const HeatSpec *spec, double *held_out)
     rng_permutation(&rng, shuffled, events.nnodes);
     for (Index i = 0; i < spec->events.n; i++)
         fold[i] = shuffled[events.node[i]]++ % LANES;
-    TRY(spread(cx, &heat, fold, 0, &masses));
+    TRY(spread(cx, &heat, (Lanes){.group = fold}, &masses));
     for (Index i = 0; i < spec->events.n; i++) {
         held_out[i] = 0;
         for (Index l = 0; l < LANES; l++)
@@ -199,7 +213,7 @@ static Status open_lanes(Context *cx, void *shared, Arena *arena, void **workspa
 static Status run_groups(Context *cx, void *shared, void *workspace, size_t batch)
 {
     const Groups *g = shared;
-    TRY(spread(cx, &g->heat, g->group, (Index)batch * LANES, workspace));
+    TRY(spread(cx, &g->heat, (Lanes){NULL, g->group, (Index)batch * LANES}, workspace));
     for (Index i = 0; i < g->heat.spec->events.n; i++)
         if ((size_t)g->group[i] / LANES == batch)
             g->own[i] = density_at(&g->heat, i, workspace, g->group[i] % LANES);

@@ -8,7 +8,7 @@
  * millionth of a kernel's peak; below that the far tail is only small and positive. */
 #pragma once
 
-#include "network/grid.h"
+#include "estimate/diffusion.h"
 
 typedef struct HeatSpec {
     const Grid *grid;
@@ -17,6 +17,19 @@ typedef struct HeatSpec {
     Places events;
     const double *weights; /* NULL for 1 each */
 } HeatSpec;
+
+/* The masses spread to the sum over k of coefficient[k] times what k steps make of them. */
+typedef struct Heat {
+    const HeatSpec *spec;
+    Diffusion step;
+    int degree;
+    double *coefficient;
+} Heat;
+
+Status heat_open(Context *cx, Arena *arena, const HeatSpec *spec, Heat *out);
+
+/* Spreads the events once in each lane of the masses, times their factors by event and lane. */
+Status heat_spread(Context *cx, const Heat *heat, const double *factors, Masses *masses);
 
 /* The density at the sites. */
 Status heat_density(Context *cx, const HeatSpec *spec, double *density);

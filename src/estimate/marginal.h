@@ -16,9 +16,18 @@ typedef struct MarginalSearch {
     MarginalAim aim;
 } MarginalSearch;
 
-/* Leaves the model solved at the fit, or very near it if that is rough. */
-Status marginal_fit(Context *cx, LatentModel *model, const MarginalSearch *search, Fit *out);
+/* The log likelihood of each of n independent models, on all cores. If they are several, each one's
+ * first coefficient is integrated out, as in REML: maximizing over many would put sigma2 too low.
+ */
+Status marginal_likelihoods(Context *cx, LatentModel *const *models, size_t n, const Covariance *c,
+                            double *logliks);
 
-/* The same for n models at once. Where one cannot be fitted, its objective is INFINITY. */
+/* The covariance that n models share, by the sum of those. Leaves them solved at the fit, or very
+ * near it if that is rough. */
+Status marginal_fit(Context *cx, LatentModel *const *models, size_t n, const MarginalSearch *search,
+                    Fit *out);
+
+/* A covariance of its own for each of n models. Where one cannot be fitted, its objective is
+ * INFINITY. */
 Status marginal_fit_many(Context *cx, LatentModel *const *models, size_t n,
                          const MarginalSearch *search, Fit *out);

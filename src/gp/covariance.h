@@ -8,9 +8,9 @@
 typedef struct Covariance {
     const Family *family;
     MetricKind metric;
+    bool stationary; /* a field that is not isotropic is scaled to have the variance sigma2 */
     double sigma2;
     double p[MAX_FAMILY_PARAMETERS]; /* in the family's order, and within its valid ranges */
-    bool stationary; /* a field that is not isotropic is scaled to have the variance sigma2 */
 } Covariance;
 
 static inline bool covariance_equals(const Covariance *a, const Covariance *b)

@@ -60,12 +60,14 @@ static inline __attribute__((always_inline)) void measure_as(const Targets *t, c
     const Place centre = row->centre;
     const double length = row->metric->network->segments[centre.segment].length;
     const double bulge = curved ? row->metric->resistance->bulge[centre.segment] : 0;
+    const bool has_bypasses = row->metric->network->pace; /* cheaper than a segment itself */
 #pragma omp simd
     for (Index j = first; j < n; j++) {
         double a = distance[from[j]], b = distance[to[j]], p = tp[j];
         double d =
             curved ? (1 - p) * a + p * b + scale[j] : MIN(a + p * scale[j], b + (1 - p) * scale[j]);
-        d = segment[j] == centre.segment ? resistance_along(length, bulge, fabs(p - centre.tp)) : d;
+        double along = resistance_along(length, bulge, fabs(p - centre.tp));
+        d = segment[j] == centre.segment && (curved || !has_bypasses || along < d) ? along : d;
         double most =
             lowering ? out[j] : INFINITY; /* which also replaces the NaN of 0 times infinity */
         out[j] = d < most ? d : most;

@@ -46,6 +46,7 @@ typedef struct Network {
     double length;
     double rounding;      /* lengths that differ by less are equal, for all the coordinates tell */
     uint64_t fingerprint; /* equal for equal vertices and segments */
+    const double *pace;   /* NULL, but for a network of costs; see cost.h */
     bool is_forest;
     bool is_cactus; /* every biconnected block is one segment or one cycle */
 

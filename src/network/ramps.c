@@ -5,19 +5,23 @@
 Status ramps_open(Context *cx, Arena *arena, const Ball *ball, Ramps *out)
 {
     size_t most = 2 * (size_t)ball->metric.network->nsegments + 4;
-    bool curved = ball->metric.resistance;
+    bool has_slopes = ball->metric.resistance || ball->metric.network->pace;
     *out = (Ramps){.ball = ball,
                    .low = NEW(arena, double, most),
                    .high = NEW(arena, double, most),
-                   .steepness = NEW(arena, double, curved ? most : 0),
-                   .bend = NEW(arena, double, curved ? most : 0)};
+                   .steepness = NEW(arena, double, has_slopes ? most : 0),
+                   .bend = NEW_ZEROED(arena, double, has_slopes ? most : 0),
+                   .has_slopes = has_slopes};
     return arena_check(cx, arena);
 }
 
 /* These write a ramp and then keep it or not, which spares the processor a guess. */
 
-static inline void trace_straight(Ramps *r, double a, double b, double length)
+static inline void trace_straight(Ramps *r, Index segment, double a, double b, double length)
 {
+    if (r->has_slopes)
+        r->steepness[r->n] = r->steepness[r->n + 1] =
+            pow(r->ball->metric.network->pace[segment], 2);
     double peak = MIN((a + b + length) / 2, MIN(a, b) + length);
     double least = r->ball->metric.rounding / 16;
     r->low[r->n] = a;
@@ -66,7 +70,8 @@ void ramps_trace(Ramps *ramps)
             trace_curved(&r, 0, ball->distance[side ? own.to : own.from], part * own.length,
                          part * part * bulge[ball->centre.segment]);
         else if (part > 0)
-            trace_straight(&r, 0, ball->distance[side ? own.to : own.from], part * own.length);
+            trace_straight(&r, ball->centre.segment, 0, ball->distance[side ? own.to : own.from],
+                           part * own.length);
     }
     for (Index i = 0; i < ball->nsegments; i++) {
         Link s = segments[ball->segments[i]];
@@ -74,7 +79,7 @@ void ramps_trace(Ramps *ramps)
         if (bulge)
             trace_curved(&r, a, b, s.length, bulge[ball->segments[i]]);
         else
-            trace_straight(&r, a, b, s.length);
+            trace_straight(&r, ball->segments[i], a, b, s.length);
     }
     r.reach = MIN(r.reach, ball->radius);
     *ramps = r;
@@ -86,9 +91,8 @@ double ramps_length(const Ramps *r, double t)
     for (Index k = 0; k < r->n; k++) {
         double risen = MIN(t, r->high[k]) - r->low[k];
         if (risen > 0)
-            length += r->ball->metric.resistance
-                          ? ramp_covered(risen, sqrt(r->steepness[k]), r->bend[k])
-                          : risen;
+            length +=
+                r->has_slopes ? ramp_covered(risen, sqrt(r->steepness[k]), r->bend[k]) : risen;
     }
     return length;
 }

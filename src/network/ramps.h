@@ -1,5 +1,6 @@
 /* A ball cut into ramps, on each of which the distance from the centre rises from `low` to `high`
- * with slope^2 = steepness - bend (t - low). Geodesic ramps have slope 1. */
+ * with slope^2 = steepness - bend (t - low). Geodesic ramps have slope 1, or on a network of costs
+ * their pace. */
 #pragma once
 
 #include "network/ball.h"
@@ -8,7 +9,8 @@ typedef struct Ramps {
     const Ball *ball;
     double *low, *high, *steepness, *bend;
     Index n;
-    double reach; /* how far the ball's component extends from the centre, up to the radius */
+    bool has_slopes; /* if not, all are 1, and the last two arrays are not set */
+    double reach;    /* how far the ball's component extends from the centre, up to the radius */
 } Ramps;
 
 Status ramps_open(Context *cx, Arena *arena, const Ball *ball, Ramps *out);

@@ -9,6 +9,7 @@ typedef struct Builder {
     const Network *drawn;
     Index *vertex; /* in the skeleton, of each drawn one; NONE for a bend */
     Link *segments;
+    double *pace; /* NULL, unless the drawn network has one */
     Skeleton *skeleton;
 } Builder;
 
@@ -42,6 +43,8 @@ static void add_segment(Builder *b, const Step *steps, Index n, Index end)
     }
     const Index from = keep_vertex(b, start_of(b->drawn, steps[0]));
     b->segments[s] = (Link){from, keep_vertex(b, end), (double)length};
+    if (b->pace)
+        b->pace[s] = b->drawn->pace[steps[0].segment];
     net->rounding = MAX(net->rounding, 4 * DBL_EPSILON * (double)length); /* that of a tp */
 }
 
@@ -54,6 +57,16 @@ static void add_chain(Builder *b, const Chain *chain)
     add_segment(b, chain->steps + half, chain->nsteps - half, chain->to);
 }
 
+/* A chain ends where the pace changes by more than rounding. */
+static Status find_chains(Context *cx, Arena *arena, const Network *net, Chains *out)
+{
+    Index *section = net->pace ? NEW(arena, Index, net->nsegments) : NULL;
+    TRY(arena_check(cx, arena));
+    for (Index s = 0; section && s < net->nsegments; s++)
+        section[s] = (Index)(llround(1e10 * log(net->pace[s])) % INT32_MAX);
+    return chains_build(cx, arena, net, section, out);
+}
+
 Status skeleton_prepare(Context *cx, Network *net)
 {
     if (net->skeleton)
@@ -61,9 +74,10 @@ Status skeleton_prepare(Context *cx, Network *net)
     SCOPED_ARENA(kept);
     SCOPED_ARENA(scratch);
     Chains chains;
-    TRY(chains_build(cx, &scratch, net, NULL, &chains));
-    Builder b = {net, NEW(&scratch, Index, net->nvertices),
-                 NEW(&kept, Link, MIN(2 * chains.n, net->nsegments)), NEW(&kept, Skeleton, 1)};
+    TRY(find_chains(cx, &scratch, net, &chains));
+    const Index most = MIN(2 * chains.n, net->nsegments);
+    Builder b = {net, NEW(&scratch, Index, net->nvertices), NEW(&kept, Link, most),
+                 net->pace ? NEW(&kept, double, most) : NULL, NEW(&kept, Skeleton, 1)};
     Course *courses = NEW(&kept, Course, net->nsegments);
     TRY(arena_check(cx, &kept));
     TRY(arena_check(cx, &scratch));
@@ -71,6 +85,7 @@ Status skeleton_prepare(Context *cx, Network *net)
     *b.skeleton = (Skeleton){{.segments = b.segments,
                               .length = net->length,
                               .rounding = net->rounding,
+                              .pace = b.pace,
                               .is_forest = net->is_forest,
                               .is_cactus = net->is_cactus,
                               .arena = net->arena},

@@ -65,18 +65,18 @@ VECTORIZED static void add_rates(Weigher *w, const Ramps *r, Index nshells)
 {
     const double scale = nshells / r->reach, last = nshells - 1, *level = w->level,
                  *distance = w->distance;
-    const bool curved = r->ball->metric.resistance;
+    const bool has_slopes = r->has_slopes;
     double *restrict rate = w->rate;
     for (Index k = 0; k < r->n; k++) {
         const double low = r->low[k], high = r->high[k];
         const Index first = w->first[(Index)MIN(low * scale, last)];
         const Index end = w->first[(Index)MIN(high * scale, last) + 1];
-        for (Index j = first - first % LANES; !curved && j < end; j += LANES) {
+        for (Index j = first - first % LANES; !has_slopes && j < end; j += LANES) {
 #pragma omp simd
             for (Index l = j; l < j + LANES; l++)
                 rate[l] += ((low < level[l]) & (level[l] <= high)) ? 1.0 : 0.0;
         }
-        for (Index j = first - first % LANES; curved && first < end && j < end; j += LANES) {
+        for (Index j = first - first % LANES; has_slopes && first < end && j < end; j += LANES) {
             const double steepness = r->steepness[k], bend = r->bend[k];
 #pragma omp simd
             for (Index l = j; l < j + LANES; l++) {

@@ -84,7 +84,8 @@ Status pairs_tally(Context *cx, const PairSpec *spec, const Events *from, const 
                    .data = &tally,
                    .nsums = nsums};
     bool is_done = false;
-    if (!spec->metric->resistance && !spec->global && spec->lattice.n == 0)
+    if (!spec->metric->resistance && !spec->metric->network->pace && !spec->global &&
+        spec->lattice.n == 0)
         TRY(by_segment_tally(cx, &(SegmentTally){spec->metric, from, targets, edges, nr},
                              sums + BINS, sums + CUT_SHORT, &is_done));
     if (is_done)

@@ -1,6 +1,7 @@
 -- Global envelope tests from curves.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local contract = require "lincox.internal.contract"
 local curve = require "lincox.summary.curve"
 local format = require "lincox.internal.format"
 local report = require "lincox.internal.report"
@@ -25,7 +26,12 @@ local rank = {}
 ---@field alternative string The side tested.
 ---@field seed? integer The seed of the simulations.
 ---@field metric? metric The metric of the distances.
+---@field cost? string The attribute whose least sum the distances are, if any.
 ---@field unit? string The unit of length, if known.
+---@field permuted? string In a test of groups, what was dealt to them. Its curves are each `group`'s less that of the
+---  control, which a part has as `against`.
+---@field groups? Rows For each group its animals, patterns, events, length and intensity.
+---@field intensity_p? number The p-value of the differences in intensity, which the curves leave aside.
 local Test = api.class("Test")
 
 ---@class RankOptions
@@ -34,22 +40,21 @@ local Test = api.class("Test")
 ---@field alternative? "two_sided"|"less"|"greater" Which way the data's curves may be extreme; by
 ---  default both.
 
-function rank.check(options, nsim)
-    options.alpha = options.alpha or 0.05
-    if options.alpha >= 1 then
-        report.fail("alpha must be below 1, got %g", options.alpha)
-    elseif (nsim + 1) * options.alpha < 1 - 1e-9 then
-        report.warn("with %s no p-value can reach alpha = %g; use at least %s",
-            format.count(nsim, "simulation"), options.alpha, format.number(-(-1 // options.alpha) - 1))
+-- The values that a summary in Lua gave, and their distances if it gave a curve.
+function rank.values_of(result)
+    if api.class_of(result) == "Curve" then
+        return result.value, result.r
     end
+    return contract.check(type(result) == "number" and { result } or result, "numbers", "what a summary gives")
 end
 
--- Divides a test's arrays among its functions; `layout` lists each one's name and length.
+-- Divides a test's arrays among its functions. `layout` lists each one's `name` and length `n`, and for groups its
+-- `summary`, `group` and `against`.
 function rank.new(state, layout)
     state.parts, state._layout = {}, layout
     local first = 1
     for k, entry in ipairs(layout) do
-        local part = { name = entry.name }
+        local part = api.pick(entry, { "name", "summary", "group", "against" })
         for _, name in ipairs { "r", "observed", "lower", "upper", "central" } do
             part[name] = core.array.slice(state[name], first, entry.n)
         end
@@ -58,16 +63,21 @@ function rank.new(state, layout)
     return api.new(Test, state)
 end
 
--- `curves` is a matrix with the data's in its first row; `state` holds r. A `verdict` has a `p` and an `alpha` that
--- replace the plain ones.
+-- `curves` is a matrix with the data's in its first row; `state` holds r, and perhaps a `_scale` by which the curves are
+-- multiplied once they are ranked. A `verdict` has a `p` and an `alpha` that replace the plain ones.
 function rank.test(curves, layout, options, state, verdict)
     local observed = curves:row(1)
     if observed:_with("==", observed):sum() == 0 then
         report.fail("the data's curves are undefined at every distance; are there events enough?")
     end
     local result = core.envelope.rank(curves, options)
+    result.observed = observed
+    for _, name in ipairs(state._scale and { "observed", "lower", "upper", "central" } or {}) do
+        local values = result[name]
+        result[name] = core.array.choose(values:_finite(), values * state._scale, values)
+    end
     verdict = verdict or { p = result.p, alpha = options.alpha }
-    return rank.new(api.merge(state, result, verdict, { observed = observed, nsim = curves.nrows - 1,
+    return rank.new(api.merge(state, result, verdict, { nsim = curves.nrows - 1,
         rejected = verdict.p <= verdict.alpha, type = options.type or "erl",
         alternative = options.alternative or "two_sided" }), layout)
 end
@@ -89,31 +99,59 @@ function rank.outside(part)
 end
 
 local function symbol(part)
-    return curve.SYMBOLS[part.name] and curve.SYMBOLS[part.name]:sub(1, 1) or part.name
+    local name = part.summary or part.name
+    return curve.SYMBOLS[name] and curve.SYMBOLS[name]:sub(1, 1) or name
+end
+
+-- Adds a line if there is a distance at which `is_outside`.
+local function add_excursion(lines, what, part, is_outside, unit)
+    local r = part.r:take(is_outside:_which())
+    local where = #r > 1 and ("%s from r = %s to"):format(format.count(#r, "distance"), format.number(r:min()))
+    if #r > 0 then
+        table.insert(lines, ("  %s at %s %s"):format(what, where or "r =", format.length(r:max(), unit)))
+    end
+end
+
+local function add_excursions(lines, part, unit)
+    if not part.group then
+        return add_excursion(lines, symbol(part) .. " leaves the envelope", part, rank.outside(part), unit)
+    end
+    for _, side in ipairs { { "higher", part.upper, part.observed }, { "lower", part.observed, part.lower } } do
+        add_excursion(lines, ("%s is %s in %s than in %s"):format(symbol(part), side[1], part.group, part.against), part,
+            side[2]:_with("<", side[3]), unit)
+    end
+end
+
+-- "999 simulations"
+function rank.effort(test)
+    return test.permuted and ("%s of %s"):format(format.count(test.nsim, "permutation"), test.permuted)
+        or format.count(test.nsim, "simulation")
 end
 
 function Test:_describe()
-    local symbols, excursions = {}, {}
-    for k, part in ipairs(self.parts) do
-        symbols[k] = symbol(part)
-        local r = part.r:take(rank.outside(part):_which())
-        local where = #r > 1 and ("%s from r = %s to"):format(format.count(#r, "distance"), format.number(r:min()))
-        excursions[#excursions + 1] = #r > 0 and ("  %s leaves the envelope at %s %s")
-            :format(symbols[k], where or "r =", format.length(r:max(), self.unit)) or nil
+    local symbols, seen = {}, {}
+    for _, part in ipairs(self.parts) do
+        symbols[#symbols + 1], seen[symbol(part)] = not seen[symbol(part)] and symbol(part) or nil, true
     end
-    local details = { format.count(self.nsim, "simulation"), self.type }
+    local details = { rank.effort(self), self.type }
     details[#details + 1] = self.alternative ~= "two_sided" and self.alternative or nil
-    details[#details + 1] = self.metric and self.metric .. " metric"
+    details[#details + 1] = self.metric and curve.name_of_metric(self) .. " metric"
     details[#details + 1] = self.seed and "seed " .. self.seed
     local lines = {
-        ("%sglobal envelope test of %s (%s)"):format(self.plain_p and "two-stage " or "", format.list(symbols),
-            table.concat(details, ", ")),
+        ("%sglobal envelope test of %s%s (%s)"):format(self.plain_p and "two-stage " or "", format.list(symbols),
+            self.groups and " between groups" or "", table.concat(details, ", ")),
         ("  p = %s: %s at the %g%% level"):format(format.number(self.p),
             self.rejected and "rejected" or "not rejected", 100 * self.alpha),
-        table.unpack(excursions),
     }
+    for _, part in ipairs(self.parts) do
+        add_excursions(lines, part, self.unit)
+    end
     lines[#lines + 1] = self.undefined > 0 and ("  %s of %s simulated values were undefined"):format(
         format.number(self.undefined), format.number(self.nsim * #self.r)) or nil
+    if self.groups then
+        table.insert(lines, ("  the intensities, in a test of their own, have p = %s:\n%s"):format(
+            format.number(self.intensity_p), format.indent(format.indent(tostring(self.groups)))))
+    end
     return table.concat(lines, "\n")
 end
 

@@ -20,10 +20,11 @@ local function rows_between(curve, rmin, rmax, least)
     return rows
 end
 
--- The contrast as C takes it, and the curve's values at its distances.
+-- The contrast as C takes it, the curve's values at its distances, and the positions of those.
 function comparison.spec(curve, settings, search_spec)
     local rows = rows_between(curve, settings.rmin, settings.rmax, math.max(#search_spec.free, 2))
-    return api.merge(settings, { r = curve.r:take(rows), on_k = curve.kind == "k" }), curve.value:take(rows)
+    return api.merge(settings, { r = curve.r:take(rows), on_k = curve.kind == "k" }), curve.value:take(rows),
+        rows
 end
 
 return comparison

@@ -3,6 +3,8 @@ local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local comparison = require "lincox.estimate.comparison"
 local plan = require "lincox.summary.plan"
+local pooled = require "lincox.summary.pooled"
+local replicates = require "lincox.replicates.replicates"
 local report = require "lincox.internal.report"
 local search = require "lincox.estimate.search"
 local second_order = require "lincox.estimate.second_order"
@@ -24,12 +26,14 @@ local estimate = api.functions("estimate")
 -- A fit wants a narrow kernel, but one that holds about ten pairs, of which there are n^2 / |L| to a
 -- unit of distance near 0.
 local function narrow_bandwidth(X, rmax)
-    return math.max(rmax / 100, math.min(3 * X.network.length / (#X) ^ 2, rmax / 10))
+    local gap = X.network and X.network.length / (#X) ^ 2 or 1 / (X._events ^ 2 / X._lengths):sum()
+    return math.max(rmax / 100, math.min(3 * gap, rmax / 10))
 end
 
+-- X may be replicates.
 local function curve_of_pattern(X, options)
     local kind = options.summary or "pcf"
-    local rmax = options.rmax or plan.range(X, options.metric)
+    local rmax = options.rmax or (X.network and plan or pooled).range(X, options.metric)
     local bandwidth = options.bandwidth
     if kind == "pcf" then
         bandwidth = bandwidth or narrow_bandwidth(X, rmax)
@@ -43,6 +47,8 @@ end
 local function check_curve(curve, options)
     if curve._cross or (curve.kind ~= "pcf" and curve.kind ~= "k") then
         report.fail("needs the pair correlation or the K function of one pattern")
+    elseif curve.cost then
+        report.fail("no covariance is known to be valid in the least-cost metric; make the curve without cost")
     elseif api.class_of(curve.intensity) == "Array" then
         report.fail("the curve's intensity is known at the events only, and a model needs it "
             .. "everywhere; give it as a field or a function")
@@ -61,18 +67,18 @@ end
 ---local g = lc.summary.pcf(lc.data.chicago(), { rmax = 100 })
 ---print(lc.estimate.min_contrast(g, { model = "lgcp", covariance = "exponential", rmin = 20 }))
 ---```
----@param data Curve|Pattern A pair correlation or a K function; or the events, to have one chosen.
+---@param data Curve|Pattern|replicates A pair correlation or a K function; or the events, to have one chosen.
 ---@param options? ContrastOptions
 ---@return Fit
 function estimate.min_contrast(data, options)
     local is_curve = api.class_of(data) == "Curve"
     local spec = search.spec(options, (is_curve and data or options).metric or "resistance")
     search.require_isotropy(spec)
-    local curve = data
+    local curve, R = data, not (is_curve or api.class_of(data) == "Pattern") and replicates.of(data)
     if is_curve then
         check_curve(curve, options)
     else
-        curve = curve_of_pattern(data, options)
+        curve = curve_of_pattern(R or data, options)
     end
     local net = curve._network
     core.gp.check(spec.model.gp, net._handle)
@@ -84,11 +90,15 @@ function estimate.min_contrast(data, options)
     if curve.kind == "pcf" then
         settings.match_smoothing = options.match_smoothing ~= false
     end
-    local contrast, values = comparison.spec(curve, settings, spec)
+    local contrast, values, rows = comparison.spec(curve, settings, spec)
+    local state = { method = "min_contrast", settings = settings, curve = curve, npatterns = curve.npatterns,
+        _network = net }
+    if curve._pooled then
+        local function solve(wanted, whole) return core.estimate.contrast(wanted, contrast, whole:take(rows)) end
+        return second_order.pooled_fit(spec, solve, curve._pooled, R and second_order.intensities(R, options) or nil, state)
+    end
     local function solve(wanted) return core.estimate.contrast(wanted, contrast, values) end
-
-    return second_order.fit(spec, solve, curve.intensity or curve.n / net.length,
-        { method = "min_contrast", settings = settings, curve = curve, _network = net })
+    return second_order.fit(spec, solve, curve.intensity or curve.n / net.length, state)
 end
 
 return estimate

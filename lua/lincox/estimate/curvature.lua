@@ -39,7 +39,7 @@ function curvature.interior(process, names)
 end
 
 -- A step up and a step down in each parameter, and then in it together with each earlier one.
-local function stencil(process, names)
+function curvature.stencil(process, names)
     local points = {}
     for i = 1, #names do
         for j = i, 1, -1 do
@@ -50,19 +50,16 @@ local function stencil(process, names)
     return points
 end
 
--- The `names`, the likelihood's `slope`, the `beta_slopes` of the coefficients in each, and the `covariance`: the
--- inverse of the curvature, or nil if the top is not round.
-function curvature.at(problems, process, names)
-    local centre = core.latent.likelihood(problems[1], process).loglik
-    local found, taken = core.latent.neighbours(problems, stencil(process, names)), 0
-    local m, entries, drops, slope, beta_slopes = #names, {}, {}, {}, {}
+-- The `score` and the `information` of a log likelihood in m parameters, from its value at the centre and `around` it on
+-- the stencil.
+function curvature.differences(centre, around, m)
+    local entries, drops, slope, taken = {}, {}, {}, 0
     for i = 1, m do
         for j = i, 1, -1 do
-            local up, down = found[taken + 1], found[taken + 2]
-            local drop = 2 * centre - up.loglik - down.loglik
+            local up, down = around[taken + 1], around[taken + 2]
+            local drop = 2 * centre - up - down
             if i == j then
-                drops[i], slope[i] = drop, (up.loglik - down.loglik) / (2 * STEP)
-                beta_slopes[i] = (up.beta - down.beta) / (2 * STEP)
+                drops[i], slope[i] = drop, (up - down) / (2 * STEP)
             else
                 drop = (drop - drops[i] - drops[j]) / 2
             end
@@ -70,8 +67,24 @@ function curvature.at(problems, process, names)
             taken = taken + 2
         end
     end
-    return { names = names, slope = core.array.from(slope), beta_slopes = beta_slopes,
-        covariance = core.array.inverse(core.array.from(entries), m) }
+    return { score = core.array.from(slope), information = core.array.from(entries) }
+end
+
+-- The `names`, the likelihood's `slope`, the `beta_slopes` of the coefficients in each, and the `covariance`: the
+-- inverse of the curvature, or nil if the top is not round.
+function curvature.at(problems, process, names)
+    local centre = core.latent.likelihood(problems[1], process).loglik
+    local found, around, beta_slopes = core.latent.neighbours(problems, curvature.stencil(process, names)), {}, {}
+    for k, neighbour in ipairs(found) do
+        around[k] = neighbour.loglik
+    end
+    for i = 1, #names do
+        local before = i * (i - 1) -- the points of the earlier parameters
+        beta_slopes[i] = (found[before + 1].beta - found[before + 2].beta) / (2 * STEP)
+    end
+    local own = curvature.differences(centre, around, #names)
+    return { names = names, slope = own.score, beta_slopes = beta_slopes,
+        covariance = core.array.inverse(own.information, #names) }
 end
 
 local function newton(problems, process, names, is_allowed)

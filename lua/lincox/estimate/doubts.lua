@@ -1,4 +1,5 @@
 -- What can be said against a likelihood fit of an LGCP, though its search has settled.
+local core = require "lincox.core"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
 local latent = require "lincox.model.latent"
@@ -43,6 +44,13 @@ function doubts.add(state, X, sites, expected, options)
     add(ties.objection(X))
     add(coarse_grid(state.model.gp, sites, options.grid))
     add(wrong_count(state.model.gp, expected, #X))
+end
+
+-- The same for a joint fit, whose `sites` are those of all the patterns.
+function doubts.add_for_replicates(state, R, sites, options)
+    local stacked = core.array.from(R:_each(ties.stacked)):sum()
+    state.warnings[#state.warnings + 1] = ties.objection_to(stacked, R._events:sum())
+    state.warnings[#state.warnings + 1] = coarse_grid(state.model.gp, sites, options.grid)
 end
 
 -- What to say if the posterior is wider than any for which the approximations were checked.

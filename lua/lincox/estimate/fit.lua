@@ -27,8 +27,8 @@ local fit = {}
 ---@field coefficients? table Their coefficients, in that order and by name.
 ---@field se? table Their standard errors, likewise. In a Cox model these allow for the clustering. A
 ---  Laplace fit has those of its covariance parameters here too, and a term with the name of one is found by position.
----@field intervals? Rows For a Laplace or an MCMC fit, each `parameter` of the covariance, and the `range` at which the
----  correlation is 1 / e, with its `estimate` and a 95% interval from `lower` to `upper`.
+---@field intervals? Rows For a Laplace or an MCMC fit, or one of replicates: each `parameter` of the covariance, and
+---  the `range` at which the correlation is 1 / e, with its `estimate` and a 95% interval from `lower` to `upper`.
 ---@field covariance? Matrix The covariance matrix of the coefficients.
 ---@field rate_ratios? Rows For each `term` that comes from a covariate, the `ratio` of the rate there to the rate
 ---  `against` the baseline level, or a round step less of a number, with a 95% interval from `lower` to `upper`.
@@ -40,6 +40,11 @@ local fit = {}
 ---@field ess? table And the effective number of its draws.
 ---@field loglik? number For a Poisson fit, the sum of log rho over the events less the integral of rho; for a
 ---  Laplace fit, the logarithm of the mean of the exponential of that.
+---@field npatterns? integer For a fit of replicates, their number. Its `model` has their mean intensity.
+---@field models? Model[] And the model of each, with its own.
+---@field patterns? Rows If that is by likelihood, their conditions with each one's `intensity`, and its `effect`: the
+---  ratio of its level to its group's, shrunk by how little its events say.
+---@field variation? table And the standard deviation of the log level between the `animal`s, and the `pattern`s of one.
 ---@field aic? number Akaike's criterion, from that.
 local Fit = api.class("Fit")
 
@@ -69,7 +74,10 @@ end
 
 -- The coefficients are the last columns of any draws.
 local function term_bounds(self)
-    if not self.draws then
+    if self._quantiles then
+        local margin = self._quantiles * trend.diagonal(self._covariance):map("sqrt")
+        return function(k) return self._beta[k] - margin[k], self._beta[k] + margin[k] end
+    elseif not self.draws then
         return ratios.normal_bounds(self.coefficients, term_errors(self), RATIO_LEVEL)
     end
     return function(k)
@@ -80,14 +88,25 @@ local function term_bounds(self)
 end
 
 function Fit._lazy.se(self)
-    if self._beta then
-        return format.record(api.merge(term_errors(self), self._se or {}))
+    if self._beta or self._se then
+        return format.record(api.merge(self._beta and term_errors(self) or {}, self._se or {}))
     end
 end
 
-function Fit._lazy.rate_ratios(self)
+local function design_of(self)
     local fitted = trend.of_poisson_fit(self.intensity or self.model.rho)
-    local d = self._design or (fitted and fitted.design)
+    return self._design or (fitted and fitted.design)
+end
+
+-- Any groups are a last categorical covariate.
+function Fit._lazy.rate_ratios(self)
+    local d = design_of(self)
+    if d and self._groups then
+        d = api.merge(d, { names = self.terms, covariates = api.merge(d.covariates) })
+        for k = #self._design.names + 1, #self.terms do
+            d.covariates[k] = self._groups
+        end
+    end
     return d and ratios.of(d, self.coefficients, term_bounds(self))
 end
 
@@ -99,8 +118,9 @@ end
 --   _search             from estimate/search.lua
 --   _beta, _covariance  of the trend, in the user's terms
 --   _se, _design        in a likelihood fit of an LGCP: its parameters' errors, and from trend/design.lua
+--   _quantiles, _groups in a joint fit: how many errors each term's interval reaches, and the groups' `name` and `levels`
 function fit.new(state)
-    for _, name in ipairs { "parameters", "settings", "rhat", "ess" } do
+    for _, name in ipairs { "parameters", "settings", "rhat", "ess", "variation" } do
         format.record(state[name])
     end
     return api.new(Fit, state)
@@ -112,6 +132,26 @@ function fit.announce(state)
         report.warn("%s", warning)
     end
     return fit.new(state)
+end
+
+---Gives a smooth term as a curve: the rate along its covariate, over that at the middle knot, with a 95% band.
+---```lua
+---local fit = lc.estimate.poisson(lc.data.chicago(), { smooth = { "y" } })
+---lc.plot(fit:effect("y"), "north.png")
+---```
+---@param name? string The covariate; it may be left out if only one is smooth.
+---@return Rows # The covariate, the `ratio`, and its `lower` and `upper`.
+function Fit:effect(name)
+    local d = design_of(self) or report.fail("the fit has no trend, and so no smooth term")
+    local quantile = self._quantiles and self._quantiles[2] or ratios.normal_quantile(RATIO_LEVEL)
+    return ratios.curve(d, name, self._beta, self._covariance, quantile)
+end
+
+-- A fit of replicates is not repeated on simulations of one pattern.
+function Fit:_require_single(remedy)
+    if self.npatterns then
+        report.fail("this is a fit of %s; %s", format.count(self.npatterns, "pattern"), remedy)
+    end
 end
 
 ---@class BootstrapOptions: SimulationOptions
@@ -127,6 +167,7 @@ end
 ---@param options? BootstrapOptions
 ---@return Intervals
 function Fit:bootstrap(options)
+    self:_require_single("its intervals, from the variation between them, are in fit.intervals and fit.rate_ratios")
     return bootstrap.intervals(self, METHODS[self.method].refit, options)
 end
 
@@ -140,10 +181,12 @@ local function describe_interval(lower, upper)
 end
 
 local function describe_terms(self)
-    local is_sandwich, bounds = self.model.gp and not self._se, self.intervals and term_bounds(self)
-    local rows = { { "term", "estimate", is_sandwich and "se with clustering" or "se", bounds and "95% interval" } }
-    for k, term in ipairs(self.terms) do
-        table.insert(rows, { term, self.coefficients[k], self.se[k], bounds and describe_interval(bounds(k)) })
+    local is_sandwich = self.model.gp and not self._se
+    local bounds = (self.intervals or self._quantiles) and self.terms and term_bounds(self)
+    local rows = { { "term", "estimate", is_sandwich and "se with clustering" or "se",
+        (bounds or self.intervals) and "95% interval" or nil } }
+    for k, term in ipairs(self.terms or {}) do
+        table.insert(rows, { term, self.coefficients[k], self.se[k], bounds and describe_interval(bounds(k)) or nil })
     end
     if self._se and not self.intervals then
         for _, name in ipairs(self._search.free) do
@@ -159,8 +202,15 @@ end
 
 function Fit:_describe()
     local lines = { ("%s fit of %s %s"):format(METHODS[self.method].title, kinds[self.model.kind].article, self.model) }
-    if self.terms then
+    if self.npatterns then
+        table.insert(lines, ("  to %s, each with its own intensity"):format(format.count(self.npatterns, "pattern")))
+    end
+    if self.terms or self.intervals then
         table.insert(lines, describe_terms(self))
+    end
+    if self.variation then
+        table.insert(lines, ("  the log level varies by %s between patterns%s"):format(format.number(self.variation.pattern, 2),
+            self.variation.animal and (", and by %s between animals"):format(format.number(self.variation.animal, 2)) or ""))
     end
     if self.rate_ratios and self.converged then
         table.insert(lines, ratios.describe(self.rate_ratios, RATIO_LEVEL))

@@ -14,6 +14,7 @@ local heat = {
 }
 
 local MOST_SITES = 3e6
+local MOST_FACTOR, RUNG = 4, math.sqrt(2) -- between adaptive bandwidths and their mean, and from one to the next
 local ROUNDING = 1e-12 -- as a share of an event's own density, when that is taken from the whole
 
 function heat.least_bandwidth(net)
@@ -28,10 +29,39 @@ function heat.job(X, weights, bandwidth, effort)
         sites
 end
 
--- `kernel` holds the `places` of the events and any `weights`; `state` is as for field.new, with the bandwidth.
+-- A job in which each event has a bandwidth of its own, by Abramson's rule: in inverse proportion to the root of the
+-- density that the one bandwidth gives there, which is their geometric mean. The grid suits the narrowest.
+function heat.adaptive_job(X, weights, bandwidth, effort)
+    local pilot, sites = heat.job(X, weights, bandwidth, effort)
+    local own = weights or X.tp * 0 + 1
+    local density = core.grid.values_at(sites._grid, core.intensity.heat("density", pilot), X._places, true)
+    local logs = core.array.choose(own, density:map("log"), 0)
+    local factors = (((logs * own):sum() / own:sum() - logs) / 2):map("exp")
+    factors = core.array.choose(own * factors:_finite(), factors, 1)
+    local bandwidths = bandwidth * factors:_with("max", 1 / MOST_FACTOR):_with("min", MOST_FACTOR)
+    local job, fine = heat.job(X, weights, math.min(bandwidth, 2 * bandwidths:min()), effort)
+    return api.merge(job, { bandwidth = bandwidth, bandwidths = bandwidths }), fine
+end
+
+-- As core.intensity.heat. Events with `bandwidths` of their own are shared between the two nearest of a ladder.
+function heat.run(what, job)
+    if not job.bandwidths then
+        return core.intensity.heat(what, job)
+    end
+    local rung, sum = (job.bandwidths / job.bandwidth):map("log") / math.log(RUNG), 0
+    for k = math.floor(rung:min()), math.ceil(rung:max()) do
+        local shares = (1 - (rung - k):map("abs")):_with("max", 0)
+        sum = sum + core.intensity.heat(what,
+            api.merge(job, { bandwidth = job.bandwidth * RUNG ^ k, weights = shares * (job.weights or 1) }))
+    end
+    return sum
+end
+
+-- `kernel` holds the `places` of the events, and any `weights` and `bandwidths`. `state` is as for field.new, with the
+-- bandwidth.
 function heat.field(sites, values, kernel, state)
     function kernel.leave_one_out(density)
-        local own = core.intensity.heat("own",
+        local own = heat.run("own",
             api.merge(kernel, { grid = sites._grid, bandwidth = density.bandwidth, steps = heat.ACCURATE.steps }))
         local others = core.grid.values_at(sites._grid, values, kernel.places, true) - own
         return core.array.choose((ROUNDING * own):_with("<", others), others, 0)

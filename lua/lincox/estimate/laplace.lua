@@ -4,10 +4,12 @@ local api = require "lincox.internal.api"
 local curvature = require "lincox.estimate.curvature"
 local doubts = require "lincox.estimate.doubts"
 local fit = require "lincox.estimate.fit"
+local joint = require "lincox.estimate.joint"
 local latent = require "lincox.model.latent"
 local marginal = require "lincox.estimate.marginal"
 local passes = require "lincox.estimate.passes"
 local posterior = require "lincox.model.posterior"
+local replicates = require "lincox.replicates.replicates"
 local search = require "lincox.estimate.search"
 local trend = require "lincox.trend.trend"
 
@@ -44,16 +46,22 @@ end
 ---Fits an LGCP by maximizing the Laplace approximation of its likelihood, over the trend and the covariance. The
 ---fit has standard errors and intervals, an AIC to set beside that of `estimate.poisson`, and a `posterior` for maps.
 ---It warns where it cannot be trusted.
+---
+---Replicates share the covariance and the covariates' effect, and there is an effect for each group and each pattern. The
+---intervals then come from the variation between animals or patterns.
 ---```lua
 ---local fit = lc.estimate.laplace(lc.data.dendrite())
 ---print(fit, fit.posterior.mean)
 ---```
----@param X Pattern The events.
+---@param X Pattern|replicates The events.
 ---@param options? LaplaceOptions
 ---@return Fit
 function estimate.laplace(X, options)
     options = api.merge({ approximation = "corrected" }, options)
     local spec = search.spec(options, options.metric or "resistance")
+    if api.class_of(X) ~= "Pattern" then
+        return joint.laplace(replicates.of(X), spec, options)
+    end
     local found = passes.run(X, spec, options)
     local problem <close>, state, sites = found.problem, found.state, found.design.sites
     local process = state.model.gp

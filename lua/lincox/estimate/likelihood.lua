@@ -4,30 +4,43 @@ local api = require "lincox.internal.api"
 local format = require "lincox.internal.format"
 local intensity = require "lincox.model.intensity"
 local plan = require "lincox.summary.plan"
+local pooled = require "lincox.summary.pooled"
+local ratios = require "lincox.replicates.ratios"
+local replicates = require "lincox.replicates.replicates"
 local report = require "lincox.internal.report"
 local search = require "lincox.estimate.search"
 local second_order = require "lincox.estimate.second_order"
 
 local estimate = api.functions("estimate")
 
-local function maximize(method, X, options)
-    if #X < 2 then
-        report.fail("needs at least 2 events, got %s", format.count(#X, "event"))
+-- The search, the fit's settings, and the estimator as C takes it. `range_of(metric)` gives the default rmax.
+local function prepare(method, net, nevents, range_of, options)
+    if nevents < 2 then
+        report.fail("needs at least 2 events, got %s", format.count(nevents, "event"))
     end
-    local net, metric = X.network, options.metric or "resistance"
+    local metric = options.metric or "resistance"
     local spec = search.spec(options, metric)
     search.require_isotropy(spec)
     core.gp.check(spec.model.gp, net._handle)
-    local settings = { rmin = options.rmin or 0, rmax = options.rmax or plan.range(X, metric),
+    local settings = { rmin = options.rmin or 0, rmax = options.rmax or range_of(metric),
         weights = options.weights, reweighted = options.intensity and true }
     if settings.rmin >= settings.rmax then
         report.fail("rmin = %g must be below rmax = %g", settings.rmin, settings.rmax)
     end
-    local events = { places = X._places, rho = options.intensity and intensity.at_events(X, options.intensity) }
+    return spec, settings, api.merge(settings, { network = net._handle, metric = metric, criterion = method, search = spec })
+end
+
+local function events_of(X, options)
+    return { places = X._places, rho = options.intensity and intensity.at_events(X, options.intensity) }
+end
+
+local function of_pattern(method, X, options)
+    pooled.refuse_lists(options)
+    local net = X.network
+    local spec, settings, estimator = prepare(method, net, #X, function(metric) return plan.range(X, metric) end, options)
+    local events = events_of(X, options)
     local function solve(wanted)
-        local result, notes = core.estimate.fit(
-            api.merge(settings, { network = net._handle, metric = metric, criterion = method, search = wanted }),
-                events)
+        local result, notes = core.estimate.fit(api.merge(estimator, { search = wanted }), events)
         if wanted == spec then
             plan.warn(X, settings.rmax, notes)
         end
@@ -37,12 +50,36 @@ local function maximize(method, X, options)
         { method = method, settings = settings, _network = net })
 end
 
+-- Both likelihoods are linear in the weighted pairs, so those are pooled as they are for K.
+local function of_replicates(method, R, options)
+    local spec, settings, estimator = prepare(method, R._network, R._events:max(),
+        function(metric) return pooled.range(R, metric) end, options)
+    local options_of = pooled.options_by_pattern(R, options)
+    local parts = R:_each(function(X, i)
+        local own = options_of(i)
+        local mass, notes = core.estimate.mass(api.merge(estimator, { network = X.network._handle }), events_of(X, own))
+        return api.merge(ratios.weighted(mass, pooled.weight(X, own)), { notes = notes })
+    end)
+    pooled.warn(R, parts, settings.rmax, options)
+    local sums = api.merge(ratios.of(parts, R:_units()), { rho = R._events:sum() / R._lengths:sum() })
+    local function solve(wanted, mass) return core.estimate.fit_mass(api.merge(estimator, { search = wanted }), mass) end
+    return second_order.pooled_fit(spec, solve, sums, second_order.intensities(R, options),
+        { method = method, settings = settings, npatterns = #R, _network = R._network })
+end
+
+local function maximize(method, X, options)
+    if api.class_of(X) == "Pattern" then
+        return of_pattern(method, X, options)
+    end
+    return of_replicates(method, replicates.of(X), options)
+end
+
 ---Fits a model by the likelihood of the distances between close pairs, given how many such pairs there are.
 ---It needs no bandwidth.
 ---```lua
 ---print(lc.estimate.composite_likelihood(lc.data.chicago(), { rmax = 100 }))
 ---```
----@param X Pattern The events.
+---@param X Pattern|replicates The events.
 ---@param options? SecondOrderOptions
 ---@return Fit
 function estimate.composite_likelihood(X, options)
@@ -54,7 +91,7 @@ end
 ---```lua
 ---print(lc.estimate.palm_likelihood(lc.data.chicago(), { rmax = 100 }))
 ---```
----@param X Pattern The events.
+---@param X Pattern|replicates The events.
 ---@param options? SecondOrderOptions
 ---@return Fit
 function estimate.palm_likelihood(X, options)

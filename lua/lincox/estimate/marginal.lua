@@ -35,8 +35,7 @@ function marginal.refinement(spec, sites, process)
     return marginal.search(marginal.starting_at(spec, process), sites, latent.range_of(process), "refine")
 end
 
-local function interval(name, estimate, error, is_positive)
-    local margin = LEVEL_Z * error
+local function interval(name, estimate, margin, is_positive)
     if is_positive then
         return { parameter = name, estimate = estimate, lower = estimate / math.exp(margin),
             upper = estimate * math.exp(margin) }
@@ -56,7 +55,7 @@ function marginal.as_list(intervals)
     return list
 end
 
-local function range_interval(process, names, covariance)
+local function range_interval(process, names, covariance, quantile)
     local slopes = {}
     for i, name in ipairs(names) do
         local up, down = curvature.moved(process, { [name] = STEP }), curvature.moved(process, { [name] = -STEP })
@@ -64,27 +63,28 @@ local function range_interval(process, names, covariance)
     end
     slopes = core.array.from(slopes) / (2 * STEP)
     local variance = (core.array.product(slopes, covariance, #names) * slopes):sum()
-    return interval("range", latent.range_of(process), math.sqrt(variance), true)
+    return interval("range", latent.range_of(process), quantile * math.sqrt(variance), true)
 end
 
 -- From the curvature at the top: the `se` and the `intervals` of its parameters, and what is `added` by them to the
--- covariance of the coefficients. Nil where the top is not round.
+-- covariance of the coefficients. Nil where the top is not round. An interval reaches `found.quantile` errors, if that is
+-- given.
 function marginal.errors(process, found)
     local names, covariance, slopes = found.names, found.covariance, found.beta_slopes
     if not covariance then
         return nil
     end
-    local m, se, lines, added = #names, {}, {}, 0
+    local m, se, lines, added, quantile = #names, {}, {}, 0, found.quantile or LEVEL_Z
     for i, name in ipairs(names) do
         local error = math.sqrt(covariance[(i - 1) * m + i])
         local is_positive = families.parameter(process, name).is_positive
         se[name] = is_positive and error * process[name] or error
-        lines[i] = interval(name, process[name], error, is_positive)
-        for j = 1, m do
+        lines[i] = interval(name, process[name], quantile * error, is_positive)
+        for j = 1, slopes and m or 0 do
             added = added + covariance[(i - 1) * m + j] * core.array.product(slopes[i], slopes[j], 1)
         end
     end
-    table.insert(lines, range_interval(process, names, covariance))
+    table.insert(lines, range_interval(process, names, covariance, quantile))
     return { se = se, added = added, intervals = marginal.as_rows(lines) }
 end
 

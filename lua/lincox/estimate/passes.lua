@@ -23,8 +23,9 @@ local MOST_PROBLEMS = 6 -- as many as the differences in two parameters can use
 local MUCH_FINER = 1.5 -- the ratio of sites for which a grid is replaced
 local MUCH_GREATER = 1.3 -- and that of variances for which the likelihood is calibrated again
 local NO_FIELD = 1e-3 -- a variance whose range means nothing
+passes.MUCH_FINER, passes.MUCH_GREATER, passes.NO_FIELD = MUCH_FINER, MUCH_GREATER, NO_FIELD
 
-local function check(X, spec, options)
+function passes.check(X, spec, options)
     local net, family = X.network, spec.family
     if #X < 2 then
         report.fail("needs at least 2 events, got %s", format.count(#X, "event"))
@@ -39,7 +40,7 @@ local function check(X, spec, options)
 end
 
 -- A rough correlation range, from the Palm likelihood of an exponential.
-local function pilot_range(X, spec)
+function passes.pilot_range(X, spec)
     local metric = spec.family.is_isotropic and spec.model.gp.metric or "geodesic" -- others decay along paths
     local rmax = plan.range(X, metric)
     local status, found = report.attempt(core.estimate.fit, { network = X.network._handle, metric = metric,
@@ -71,7 +72,7 @@ local function rough_pass(X, spec, range, aim, options)
         report.note("%s take a while with dense matrices; covariance = \"whittle_matern\" is far faster",
             format.count(nsites, "site"))
     end
-    return conclude(pass, spec, core.latent.fit(pass.problem, marginal.search(spec, pass.design.sites, range, aim)))
+    return conclude(pass, spec, core.latent.fit({ pass.problem }, marginal.search(spec, pass.design.sites, range, aim)))
 end
 
 local function release(pass)
@@ -154,7 +155,7 @@ local function refine(X, spec, pass, options)
         local was_inside = pass.state.converged
         pass = succeed(pass, open(X, spec, sites, options))
         if not (was_inside and climb(pass, spec, process, options)) then
-            conclude(pass, spec, core.latent.fit(pass.problem, marginal.refinement(spec, pass.design.sites, process)))
+            conclude(pass, spec, core.latent.fit({ pass.problem }, marginal.refinement(spec, pass.design.sites, process)))
         end
         is_calibrated = pass.values.sigma2 < math.max(MUCH_GREATER * process.sigma2, NO_FIELD)
     end
@@ -163,8 +164,8 @@ end
 
 -- The last pass. The options are those of estimate.laplace, with its `approximation` given.
 function passes.run(X, spec, options)
-    check(X, spec, options)
-    local range = pilot_range(X, spec)
+    passes.check(X, spec, options)
+    local range = passes.pilot_range(X, spec)
     if options.approximation == "corrected" then
         local rough = rough_pass(X, spec, range, "rough", api.merge(options, { approximation = "variational" }))
         return refine(X, spec, rough, options)

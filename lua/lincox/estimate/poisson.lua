@@ -6,6 +6,8 @@ local design = require "lincox.trend.design"
 local fit = require "lincox.estimate.fit"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
+local joint = require "lincox.estimate.joint"
+local replicates = require "lincox.replicates.replicates"
 local report = require "lincox.internal.report"
 local trend = require "lincox.trend.trend"
 
@@ -36,17 +38,22 @@ end
 
 ---Fits a Poisson process whose log intensity is linear in covariates, by maximum likelihood. Its standard
 ---errors assume no clustering; pass the fit as the `intensity` of a Cox fit to have them corrected.
+---
+---Replicates share the covariates' effect, and each has its own level. The fit compares their groups, with errors from the
+---variation between animals or patterns, which hold under clustering too.
 ---```lua
 ---local crimes = lc.data.chicago()
 ---local trend = lc.estimate.poisson(crimes, { degree = 1 })
 ---print(trend, trend.coefficients.y)
 ---print(lc.estimate.poisson(crimes, { covariates = { north = function(place) return place.y > 800 end } }))
 ---```
----@param X Pattern The events.
+---@param X Pattern|replicates The events.
 ---@param options? TrendOptions
 ---@return Fit
 function estimate.poisson(X, options)
-    if #X == 0 then
+    if api.class_of(X) ~= "Pattern" then
+        return joint.poisson(replicates.of(X), options)
+    elseif #X == 0 then
         report.fail("needs at least one event")
     end
     local net = X.network

@@ -6,7 +6,11 @@ local diagnose = require "lincox.estimate.diagnose"
 local families = require "lincox.gp.families"
 local fit = require "lincox.estimate.fit"
 local intensity = require "lincox.model.intensity"
+local jackknife = require "lincox.estimate.jackknife"
 local kinds = require "lincox.model.kinds"
+local pooled = require "lincox.summary.pooled"
+local ratios = require "lincox.replicates.ratios"
+local report = require "lincox.internal.report"
 local search = require "lincox.estimate.search"
 local trend = require "lincox.trend.trend"
 
@@ -17,7 +21,7 @@ local second_order = {}
 ---@field rmax? positive The greatest distance used. By default that of the curve, or for a pattern
 ---  the default of `summary.k`.
 ---@field metric? metric By default that of the curve, or "resistance".
----@field intensity? intensity The model's rho, by which the events are reweighted. By default it is
+---@field intensity? intensity|intensities The model's rho, by which the events are reweighted. By default it is
 ---  constant, and estimated by the number of events over the length. A fit from `estimate.poisson` may
 ---  stand here, and the result then has its coefficients, with errors corrected for clustering.
 
@@ -68,18 +72,67 @@ local function keep_valid(state, kind, solve)
     end
 end
 
--- `solve(spec)` gives C's result, and `state` has the fit's method, settings and _network.
-function second_order.fit(spec, solve, rho, state)
+local function solved(spec, solve, rho, state)
     state = api.merge(search.outcome(spec, solve(spec), rho), state)
     local kind = kinds[state.model.kind]
     if kind.load then
         keep_valid(state, kind, solve)
     end
     diagnose.add_warnings(state)
+    return state
+end
+
+-- `solve(spec)` gives C's result, and `state` has the fit's method, settings and _network.
+function second_order.fit(spec, solve, rho, state)
+    state = solved(spec, solve, rho, state)
     if trend.of_poisson_fit(rho) then
         state = api.merge(state, trend.reported(rho._trend, trend.sandwich(rho, state.model)))
     end
     return fit.announce(state)
+end
+
+-- The errors of a fit to replicates, from fits that start at it and keep its h.
+local function errors_between(state, solve, sums)
+    local spec, names = state._search, {}
+    for _, name in ipairs(spec.free) do
+        names[#names + 1] = name ~= "h" and name or nil
+    end
+    local near = api.merge(spec, { start = api.pick(state.model.gp, names), model = api.merge(state.model),
+        h_low = state.model.h or 1, h_high = state.model.h or 1 })
+    return names[1] and jackknife.of_refits(state.model.gp, names, sums.nunits, function(unit)
+        local status, found = report.attempt(solve, near, ratios.without(sums, unit))
+        return status == "ok" and next(found.bound) == nil and found or nil
+    end)
+end
+
+-- The same for replicates. `solve(spec, values)` fits the curve that is pooled from `sums`, the ratios of
+-- replicates/ratios.lua with the mean intensity `rho`. `intensities` lists each pattern's, if they are at hand.
+function second_order.pooled_fit(spec, solve, sums, intensities, state)
+    local whole = ratios.without(sums)
+    state = solved(spec, function(wanted) return solve(wanted, whole) end, sums.rho, state)
+    local errors = state.converged and errors_between(state, solve, sums)
+    if errors then
+        state.intervals, state._se = errors.intervals, errors.se
+    elseif state.converged and spec.free[1] and state.npatterns > 1 then
+        table.insert(state.warnings, "the fit rests on one animal or pattern, so it has no intervals")
+    end
+    for i, rho in ipairs(intensities or {}) do
+        state.models = state.models or {}
+        state.models[i] = search.model(spec, api.merge(state.model.gp, { h = state.model.h }), rho)
+    end
+    return fit.announce(state)
+end
+
+-- The intensity of each of some replicates, by a fit's options.
+function second_order.intensities(R, options)
+    local options_of = pooled.options_by_pattern(R, options)
+    return R:_each(function(X, i)
+        local rho = options_of(i).intensity or #X / X.network.length
+        if api.class_of(rho) == "Array" then
+            report.fail("a model needs the intensity everywhere; give it as a field or a function")
+        end
+        return rho
+    end)
 end
 
 return second_order

@@ -76,6 +76,11 @@ end
 local checkers = {
     any = { wanted = "a value", accept = function(x) return x end },
     boolean = of_lua_type("boolean", "true or false"),
+    ["false"] = { wanted = "false", accept = function(x)
+        if x == false then
+            return false
+        end
+    end },
     string = of_lua_type("string", "a string"),
     ["function"] = of_lua_type("function", "a function"),
     table = { wanted = "a table", accept = function(x) return is_plain(x) and x or nil end },
@@ -222,7 +227,7 @@ function contract.check(value, type_name, what)
     if accepted == nil then
         local hint = type(value) == "string" and checker.words and report.suggest(value, checker.words)
         hint = hint and hint:find("?", 1, true) and "; " .. hint or ""
-        if type_name == "Pattern" and contract.describe(value) == "a Rows" then
+        if type_name:find("%f[%w]Pattern") and contract.describe(value) == "a Rows" then
             hint = "; net:read_points(path) puts a file's events on a network"
         end
         report.fail("%s must be %s, got %s%s", what, checker.wanted, contract.describe(value), hint)

@@ -10,6 +10,7 @@ local report = {
 
 local MOST_REPEATS = 5
 local repeats = {}
+local subject = "" -- what the messages are about, where a call works through many things
 
 -- Walks out to the first frame that is not ours.
 local function caller()
@@ -29,7 +30,7 @@ end
 
 local function worded(message)
     local name, place = caller()
-    return place .. (name and name .. ": " or "") .. message
+    return place .. (name and name .. ": " or "") .. subject .. message
 end
 core.runtime.word_errors_by(worded)
 
@@ -57,7 +58,7 @@ end
 
 local function tell(kind, format, ...)
     local name = caller()
-    local message = (name and name .. ": " or "") .. format:format(...)
+    local message = (name and name .. ": " or "") .. subject .. format:format(...)
     if report.handler then
         report.handler(message, kind)
     elseif not report.quiet then
@@ -93,6 +94,13 @@ function report.hushed()
     local handler = report.handler
     report.handler = function() end
     return setmetatable({}, { __close = function() report.handler = handler end })
+end
+
+-- Begins all messages with this name until the result is closed.
+function report.about(name)
+    local before = subject
+    subject = name .. ": "
+    return setmetatable({}, { __close = function() subject = before end })
 end
 
 function report.forget_repeats()

@@ -3,6 +3,15 @@ local core = require "lincox.core"
 
 local lines = {}
 
+-- The length of each segment of a drawing.
+function lines.lengths(drawing)
+    local squares = 0
+    for _, axis in ipairs { "x", "y", drawing.z and "z" or nil } do
+        squares = squares + (drawing[axis]:take(drawing.to) - drawing[axis]:take(drawing.from)) ^ 2
+    end
+    return squares:map("sqrt")
+end
+
 -- For each segment, the fractions of its feature's length at which it begins and ends.
 function lines.fractions(shapes, nfeatures)
     local from, to, feature = shapes.from, shapes.to, shapes.feature

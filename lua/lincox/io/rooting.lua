@@ -6,6 +6,7 @@
 local core = require "lincox.core"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
+local lines = require "lincox.io.lines"
 local report = require "lincox.internal.report"
 
 local rooting = {
@@ -15,14 +16,6 @@ local rooting = {
 local choose, sum_by = core.array.choose, core.array.sum_by
 
 local SOMA = 1 -- its type
-
-local function lengths_of(drawing)
-    local squares = 0
-    for _, axis in ipairs { "x", "y", drawing.z and "z" } do
-        squares = squares + (drawing[axis]:take(drawing.to) - drawing[axis]:take(drawing.from)) ^ 2
-    end
-    return squares:map("sqrt")
-end
 
 local function named_vertex(drawing, id)
     local vertex = frame.match(drawing.node_ids, #drawing.x, frame.column({ id }, 1))[1]
@@ -52,14 +45,14 @@ end
 -- The first node of the longest tree.
 local function first_vertex(drawing, is_first)
     local root = core.neuron.walk(drawing, is_first).root
-    local vertex = core.array.order(-sum_by(lengths_of(drawing), root:take(drawing.from), #root))[1]
+    local vertex = core.array.order(-sum_by(lines.lengths(drawing), root:take(drawing.from), #root))[1]
     report.note("no node of type 1 marks a soma, so the tree is rooted at its first node, %s; root names another",
         frame.value(drawing.node_ids, vertex))
     return vertex
 end
 
 local function warn_of_fragments(drawing, is_joined, unit)
-    local lengths = lengths_of(drawing)
+    local lengths = lines.lengths(drawing)
     local apart = (lengths * (1 - is_joined)):sum()
     if apart > 0 then
         report.warn("%s of the length (%.2g%%) is not joined to the root. It has no path_distance, and its order counts "

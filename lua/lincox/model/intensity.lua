@@ -1,5 +1,6 @@
 -- An intensity is a number, a field or a function of a place. These turn one into what C takes.
 local api = require "lincox.internal.api"
+local contract = require "lincox.internal.contract"
 local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
@@ -9,6 +10,11 @@ local intensity = {}
 
 ---Points per unit of length: a number, a field, or a function of a place.
 ---@alias intensity nonnegative|Field|function
+
+-- One of a list that a user gave. It may be the intensity at each event, too.
+function intensity.check(rho, what)
+    return contract.check(rho, "intensity|numbers", what)
+end
 
 -- A number, or a field on a grid of the network.
 function intensity.on(net, rho, what)

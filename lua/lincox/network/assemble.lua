@@ -15,6 +15,7 @@
 --   counts      entries for the report
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local costs = require "lincox.network.costs"
 local findings = require "lincox.network.findings"
 local frame = require "lincox.internal.frame"
 local network = require "lincox.network.network"
@@ -60,6 +61,9 @@ function assemble.network(drawing, options)
         _scale = drawing.scale,
         _routes = drawing.routes and api.merge(drawing.routes, { tolerance = options.tolerance or 0 }),
     }
+    if drawing.feature or drawing.pieces or #fates.source > n then
+        state._spans = costs.spans_of_source(drawing, source)
+    end
     if drawing.arbor then
         state._arbor = rooting.of_stretches(drawing.arbor, source, fates.from:take(repaired.fate),
             fates.to:take(repaired.fate), state._attributes)

@@ -25,6 +25,10 @@ local BLOCK = 8192 -- values at a time, since each collection walks a list that 
 ---@field exact? boolean Whether that method is exactly Gaussian.
 ---@field seed? integer Its seed.
 ---@field bandwidth? number For a kernel density, its bandwidth.
+---@field bandwidths? Array For an adaptive one, that of each event.
+---@field overall? number For a relative risk, the share of the cases among all the events.
+---@field p? Field And the p-value of its difference from that, corrected for looking everywhere.
+---@field significant? Field And 1 where it is significantly higher, -1 where it is lower, and otherwise 0.
 ---@field leave_one_out? Array For a kernel density, its value at each event without that event. It is
 ---  worked out on first use.
 local Field, metatable = api.class("Field")
@@ -35,6 +39,7 @@ local Field, metatable = api.class("Field")
 --   _formula   a table whose at(X) gives the values anywhere
 --   _at        the same for a field made from such a one, as a function; it is not saved
 --   _kernel    for a density, a table whose leave_one_out(field) gives that
+--   _test      for a relative risk: its nsim, seed and alpha, and by site the `signed_p`, negative where it is low
 --   _trend     for a fitted intensity, as in trend/trend.lua
 function field.new(sites, value, state)
     state = state or {}
@@ -129,6 +134,18 @@ function Field._lazy.leave_one_out(self)
     return self._kernel and self._kernel.leave_one_out(self)
 end
 
+function Field._lazy.p(self)
+    return self._test and field.new(self.sites, self._test.signed_p:map("abs"), { name = "p" })
+end
+
+function Field._lazy.significant(self)
+    if self._test then
+        local sign = 1 - 2 * self._test.signed_p:_with("<", 0)
+        return field.new(self.sites, core.array.choose(self.p.value:_with("<=", self._test.alpha + 1e-12), sign, 0),
+            { name = "significant" })
+    end
+end
+
 -- The same field on a grid, if it is not on one.
 function Field:_gridded()
     if self.sites._grid then
@@ -188,6 +205,15 @@ function metatable.__unm(a)
     return a * -1
 end
 
+local function describe_test(f)
+    local function length_with(sign)
+        return format.length((f.sites.cell * f.significant.value:_with("==", sign)):sum(), f.network.unit)
+    end
+    return ("\n  overall %s; higher on %s and lower on %s, at the %g%% level (least p = %s; %s, seed %d)"):format(
+        format.number(f.overall), length_with(1), length_with(-1), 100 * f._test.alpha, format.number(f.p.value:min()),
+        format.count(f._test.nsim, "shuffle"), f._test.seed)
+end
+
 function Field:_describe()
     local text = ("field of %s at %s, from %s to %s"):format(self.name,
         format.count(#self.sites, "site"), format.number(self.value:min()),
@@ -198,7 +224,11 @@ function Field:_describe()
     elseif self.bandwidth then
         text = text .. "\n  bandwidth " .. format.length(self.bandwidth, self.network.unit)
     end
-    return text
+    if self.bandwidths then
+        text = text .. (", adapted from %s to %s"):format(format.number(self.bandwidths:min()),
+            format.number(self.bandwidths:max()))
+    end
+    return self._test and text .. describe_test(self) or text
 end
 
 return field

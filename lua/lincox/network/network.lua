@@ -1,6 +1,7 @@
 -- The class of networks.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local costs = require "lincox.network.costs"
 local derive = require "lincox.network.derive"
 local distance = require "lincox.network.distance"
 local field = require "lincox.network.field"
@@ -226,7 +227,7 @@ end
 -- The same network with another frame of attributes.
 function Network:_with_attributes(attributes)
     local state = api.merge(self, { _attributes = attributes })
-    state.attributes, state.soma, state._grids = nil, nil, nil
+    state.attributes, state.soma, state._grids, state._spans = nil, nil, nil, costs.spans_with(self, attributes)
     return api.new(Network, state)
 end
 
@@ -249,7 +250,7 @@ function Network:with(attributes)
     }))
 end
 
----@class DistanceToOptions
+---@class DistanceToOptions: CostOptions
 ---@field metric? metric By default "geodesic", which takes one search from all the points.
 
 ---Makes the field of the distance to the nearest of some points, such as schools or bars, for use as a covariate.
@@ -266,7 +267,7 @@ function Network:distance_to(Y, options)
     if #Y == 0 then
         report.fail("Y must hold at least one point")
     end
-    local f = distance.to(self, Y, options.metric or "geodesic")
+    local f = distance.to(self, Y, api.merge({ metric = "geodesic" }, options))
     local cut_off = (f.sites.cell * (1 - f.value:_finite())):sum()
     if cut_off > 0 then
         report.warn("%s of the network has no path to any of the points, so the distance is infinite there; as a "

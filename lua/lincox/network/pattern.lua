@@ -2,6 +2,7 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local calendar = require "lincox.time.calendar"
+local costs = require "lincox.network.costs"
 local counts = require "lincox.time.counts"
 local derive = require "lincox.network.derive"
 local filters = require "lincox.internal.filters"
@@ -324,7 +325,7 @@ function Pattern:_weights(option)
     return weights
 end
 
----@class DistanceOptions
+---@class DistanceOptions: CostOptions
 ---@field to? Pattern The columns' points; by default the same as the rows'.
 ---@field metric? metric By default "resistance".
 
@@ -337,7 +338,27 @@ end
 function Pattern:distances(options)
     local to = options.to or self
     self.network:_require_same(to.network, "to")
-    return core.network.distances(self.network._handle, self._places, to._places, options)
+    return core.network.distances(costs.handle(self.network, options), self._places, to._places, options)
+end
+
+---@class NearestOptions: CostOptions
+---@field to? Pattern The points to look for; by default the other events.
+---@field k? count 1, the default, for the nearest, 2 for the second nearest, and so on.
+---@field metric? metric By default "geodesic".
+
+---Gives the distance from each event to its nearest neighbour. It is infinite where no path leads to one.
+---```lua
+---local crimes = lc.data.chicago()
+---print(crimes:nearest():mean(), crimes:nearest { to = crimes:where { mark = "robbery" }, k = 2 })
+---```
+---@param options? NearestOptions
+---@return Array # The distances.
+---@return Array # The position of each neighbour in its pattern, or 0.
+function Pattern:nearest(options)
+    local to = options.to or self
+    self.network:_require_same(to.network, "to")
+    local query = api.merge({ metric = "geodesic", k = 1, same = not options.to }, options)
+    return core.network.kth(costs.handle(self.network, query), to._places, self._places, query)
 end
 
 ---Carries the events, with their marks, to a part of their network. Those outside it stay behind, and one on a

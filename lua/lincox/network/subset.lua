@@ -1,5 +1,6 @@
 -- Parts of a network. Each function gives the drawing and the state from which the part is built.
 local core = require "lincox.core"
+local costs = require "lincox.network.costs"
 local crs = require "lincox.io.crs"
 local filters = require "lincox.internal.filters"
 local findings = require "lincox.network.findings"
@@ -21,7 +22,7 @@ local function part(net, seg, from, to)
     if #seg == 0 then
         report.fail("that leaves no segment")
     end
-    local whole, n = net._drawing, #seg
+    local whole, n, is_cut = net._drawing, #seg, from ~= nil
     from, to = from or core.array.range(0, 0, n), to or core.array.range(1, 1, n)
     local cut_ends = core.network.locate(net._handle, { seg = join { seg, seg }, tp = join { from, to } })
     local fresh = core.array.range(net.nvertices + 1, net.nvertices + n, n)
@@ -38,7 +39,7 @@ local function part(net, seg, from, to)
     local state = { dimension = net.dimension, unit = net.unit, report = findings.report {}, _crs = net._crs,
         feature = net.feature and net.feature:take(seg:take(repaired.fate)), _routes = net._routes,
         _attributes = frame.take(net._attributes, seg:take(repaired.fate)), _origin = { fates = fates, parent = net } }
-    state._scale = net._scale
+    state._scale, state._spans = net._scale, costs.spans_of_part(net, seg:take(repaired.fate), is_cut)
     state._arbor = net._arbor and rooting.of_stretches(net._arbor, seg:take(repaired.fate), from:take(repaired.fate),
         to:take(repaired.fate), state._attributes)
     state._ids, state._last_id = numbering.inherit(net._ids, net._last_id or net.nsegments, fates, repaired.fate)

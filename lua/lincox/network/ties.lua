@@ -126,14 +126,17 @@ function ties.doubt_of_copies(X)
     end
 end
 
--- What to say against a fit of a continuous field to these events; nil if nothing.
-function ties.objection(X)
-    local stacked = ties.stacked(X)
-    if stacked > SPOILING * #X then
+-- What to say against a fit of a continuous field to n events of which so many are stacked; nil if nothing.
+function ties.objection_to(stacked, n)
+    if stacked > SPOILING * n then
         return ("%s of %s are coincident with another, which a continuous field takes for clustering at a tiny "
             .. "range; neither its parameters nor its map can be trusted, so use estimate.risk")
-            :format(format.number(stacked), format.count(#X, "event"))
+            :format(format.number(stacked), format.count(n, "event"))
     end
+end
+
+function ties.objection(X)
+    return ties.objection_to(ties.stacked(X), #X)
 end
 
 return ties

@@ -11,11 +11,16 @@ function units.metres(net)
     return net.unit and METRES[net.unit:lower()]
 end
 
+-- "micron" for microns; `net` is anything with a `unit`.
+function units.singular(net)
+    return net.unit == "feet" and "foot" or net.unit and (net.unit:gsub("(%a%a%a)s$", "%1")) or "unit of length"
+end
+
 -- The length for which people quote a rate, in the network's unit, and its name.
 function units.of_rates(net)
     local metres = units.metres(net)
     if not metres then
-        return 1, net.unit and net.unit:gsub("(%a%a%a)s$", "%1") or "unit of length"
+        return 1, units.singular(net)
     elseif metres == 1 or metres == 1000 then
         return 1000 / metres, "km"
     end

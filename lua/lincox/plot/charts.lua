@@ -107,6 +107,22 @@ local function add_theory(p, item, r, kind, k, label)
         label = label or name_of_model(item) }
 end
 
+-- A polygon for each run of x at which the band from lower to upper is defined. Only the first has the style's label.
+function charts.add_band(p, x, lower, upper, style)
+    local defined, first, label = (lower + upper):_finite(), 1, style.label
+    for i = 1, #x + 1 do
+        if defined[i] ~= 1 then
+            if i - first > 1 then
+                local out, back = core.array.range(first, i - 1, i - first), core.array.range(i - 1, first, i - first)
+                table.insert(p, api.merge(style, { x = x:take(core.array.join { out, back }), shape = "polygon",
+                    y = core.array.join { lower:take(out), upper:take(back) } }))
+                p[#p].label, label = label, nil
+            end
+            first = i + 1
+        end
+    end
+end
+
 -- One panel with curves, fits, models, processes and series.
 function charts.panel(items, options)
     local p, kind, drawn, ncurves, others = {}, nil, {}, 0, 0
@@ -118,9 +134,14 @@ function charts.panel(items, options)
         local estimate = class == "Curve" and item or class == "Fit" and item.curve
         if estimate and not drawn[estimate] then
             drawn[estimate], ncurves = true, ncurves + 1
-            p.xlabel, p.poisson = axis_label(estimate.unit, estimate.metric), p.poisson or estimate
-            p[#p + 1] = { x = estimate.r, y = estimate.value, size = 1.4,
-                colour = ncurves == 1 and palette.INK or palette.distinct(ncurves - 1),
+            p.xlabel, p.poisson = axis_label(estimate.unit, curve.name_of_metric(estimate)), p.poisson or estimate
+            local colour = ncurves == 1 and palette.INK or palette.distinct(ncurves - 1)
+            if estimate.lower then
+                local highest = select(2, core.array.limits(estimate.value, true)) * (1 + WIDEST_BAND)
+                charts.add_band(p, estimate.r, estimate.lower, estimate.upper:_with("min", highest),
+                    { colour = colour, opacity = palette.BAND_OPACITY })
+            end
+            p[#p + 1] = { x = estimate.r, y = estimate.value, size = 1.4, colour = colour,
                 label = class == "Curve" and label or ncurves == 1 and "estimate" or "estimate " .. ncurves }
         end
         others = others + (class == "Curve" and 0 or 1)
@@ -140,23 +161,6 @@ function charts.panel(items, options)
     p.xlabel = p.xlabel or kind and axis_label(net and net.unit, (items[1].model or items[1]).metric)
     p.ylabel = p.ylabel or curve.SYMBOLS[kind] or kind
     return p
-end
-
--- A polygon for each run of distances at which the envelope is defined.
-local function add_band(p, part, low, high, label)
-    local lower, upper = part.lower:_with("max", low), part.upper:_with("min", high)
-    local defined, first = (lower + upper):_finite(), 1
-    for i = 1, #part.r + 1 do
-        if defined[i] ~= 1 then
-            if i - first > 1 then
-                local out, back = core.array.range(first, i - 1, i - first), core.array.range(i - 1, first, i - first)
-                p[#p + 1] = { x = part.r:take(core.array.join { out, back }), shape = "polygon",
-                    y = core.array.join { lower:take(out), upper:take(back) }, colour = palette.BAND,
-                    label = #p == 0 and label or nil }
-            end
-            first = i + 1
-        end
-    end
 end
 
 -- The band of a ratio such as J can explode far out, and would flatten the data's curve. The panel then ends where
@@ -187,14 +191,18 @@ end
 function charts.envelope(test)
     local panels = {}
     for k, whole in ipairs(test.parts) do
-        local part = shown_part(whole)
+        local part = whole.group and whole or shown_part(whole)
         local low, high = vertical_range(part)
-        local p = { xlabel = axis_label(test.unit, test.metric), ylabel = curve.SYMBOLS[part.name] or part.name,
-            ylim = { low, high }, legend = false }
+        local p = { xlabel = axis_label(test.unit, curve.name_of_metric(test)), ylim = { low, high },
+            ylabel = curve.SYMBOLS[whole.summary or whole.name] or whole.summary or whole.name, legend = false }
+        if whole.group then
+            p.ylabel = ("%s: %s − %s"):format(p.ylabel, whole.group, whole.against)
+        end
         if part ~= whole then
             p.xlabel = ("%s, of %s"):format(p.xlabel, format.number(whole.r[#whole.r], 3))
         end
-        add_band(p, part, low, high, ("%g%% envelope"):format(100 * (1 - test.alpha)))
+        charts.add_band(p, part.r, part.lower:_with("max", low), part.upper:_with("min", high),
+            { colour = palette.BAND, label = ("%g%% envelope"):format(100 * (1 - test.alpha)) })
         local outside = rank.outside(part):_which()
         p[#p + 1] = { x = part.r, y = part.central, size = 0.9, colour = palette.distinct(1),
             dashes = palette.DASHES[4], label = "mean" }
@@ -203,7 +211,7 @@ function charts.envelope(test)
             size = 1.8, colour = palette.ALARM, label = test.rejected and "outside" or nil }
         panels[k] = p
     end
-    return panels, ("p = %s (%s)"):format(format.number(test.p), format.count(test.nsim, "simulation"))
+    return panels, ("p = %s (%s)"):format(format.number(test.p), rank.effort(test))
 end
 
 return charts

@@ -17,6 +17,7 @@ local units = require "lincox.network.units"
 local maps = {}
 
 local MOST_TYPES = 12
+local HALO_WIDTH = 3 -- points, beyond the widest line
 local IN_DENDROGRAMS = { Network = true, Pattern = true, Field = true }
 local EVENTS_IN_A_ROUND, MOST_ROUNDS = 500, 100
 
@@ -41,13 +42,22 @@ local function add_field(p, f, axes, options)
     local cells, thin = layers.cells(f.sites, axes), layers.line_width(f.network, options)
     local widths, level = options.style == "width" and { 0.4 * thin, 9 * thin },
         scales.levels(p.scale, values):take(cells.site)
+    local is_loud = f.significant and f.significant.value:take(cells.site):map("abs") or 1
+    if f.significant and is_loud:max() > 0 then
+        table.insert(p, layers.lines(cells, is_loud:_which(),
+            { colour = palette.HALO, size = scales.width(1, thin) + HALO_WIDTH, label = "significant" }))
+    end
     for _, style in ipairs(scales.styles(p.scale)) do
         local look = { colour = style.colour, size = scales.width(style.weight, thin) }
         if widths then
             look = { colour = palette.STREET,
                 size = widths[1] + (style.level - 0.5) / p.scale.n * (widths[2] - widths[1]) }
         end
-        p[#p + 1] = layers.lines(cells, level:_with("==", style.level):_which(), look)
+        local is_own = level:_with("==", style.level)
+        if f.significant then -- what may be chance stays thin
+            table.insert(p, layers.lines(cells, (is_own * (1 - is_loud)):_which(), api.merge(look, { size = 1.5 * thin })))
+        end
+        table.insert(p, layers.lines(cells, (is_own * is_loud):_which(), look))
     end
     p.scale = api.merge(p.scale, { widths = widths, colour = palette.STREET })
 end

@@ -29,11 +29,13 @@ function neurons.add_radii(p, net, ground)
     end
 end
 
+-- It is drawn last, but comes first in the legend.
 function neurons.add_soma(p, net, axes)
     if net.soma then
-        table.insert(p, api.merge(layers.locate(net, net.soma._places, axes), { shape = "circle", size = LEAST_SOMA,
-            true_size = not axes.locate and net._arbor.radius or nil, colour = palette.INK, opacity = 0.8,
-            label = net._arbor.radius and "soma" or "root" }))
+        local style = { shape = "circle", size = LEAST_SOMA, colour = palette.INK, opacity = 0.8 }
+        table.insert(p, 1, layers.key(api.merge(style, { label = net._arbor.radius and "soma" or "root" })))
+        table.insert(p, api.merge(layers.locate(net, net.soma._places, axes), style,
+            { true_size = not axes.locate and net._arbor.radius or nil }))
     end
 end
 

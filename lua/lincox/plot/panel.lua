@@ -141,7 +141,7 @@ local function draw_scale(pen, scale, box)
     end
     for k = scale.widths and 0 or steps, 1, -1 do
         pen:rectangle({ x = box.x, y = height_of(k / steps), width = em, height = box.height * k / steps },
-            { shape = "polygon", colour = palette.ramp((k - 1) / (steps - 1), scale.ramp) })
+            { shape = "polygon", colour = palette.ramp(scales.along_ramp(scale, (k - 1) / (steps - 1)), scale.ramp) })
     end
     for _, tick in ipairs(list) do
         local y = height_of(tick.at)

@@ -1,7 +1,8 @@
 -- How values become colours and widths, the same in pictures, pages and GIS files.
 --
 -- A measure has the `values` that are shown, the `lengths` that they stand for, a `title`, and perhaps `is_rate`,
--- `is_signed`, and the factor `per` by which the user's values were multiplied.
+-- `is_signed`, a `middle` that they are compared with, and the factor `per` by which the user's values were
+-- multiplied.
 -- A scale has `low` and `high` (logarithms if `log`), the `breaks` between its `n` levels, a `ramp` and a `title`.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
@@ -17,11 +18,12 @@ local TOP_SHARE = 0.001 -- of the length, which lies beyond the top of a logarit
 local SKEWED = 5 -- the ratio of that top to the median, above which a scale is logarithmic
 local LEAST_SPAN = 10 -- the ratio of such a scale's ends, lest a flat map look dramatic
 local LEAST_TOP = 3 -- likewise, the top of a linear scale of rates over their mean
+local LEAST_REACH = 0.5 -- and how far a scale of shares reaches, as a part of the rarer type's
 local RESIDUAL_REACH = 4
 
 local function of_field(f)
     local measure = { values = f.value, lengths = f.sites.cell or f.value * 0 + 1, title = f.name, per = 1,
-        is_signed = f._signed }
+        is_signed = f._signed, middle = f.overall }
     if f.name:find("intensity") then
         local per, unit = units.of_rates(f.network)
         measure.values, measure.per, measure.is_rate = f.value * per, per, true
@@ -81,7 +83,11 @@ end
 
 -- Values that differ little beside their size start from 0, and so look alike.
 local function linear_ends(measure, spread)
-    if measure.is_signed or (spread.least < 0 and spread.most > 0) then
+    if measure.middle then
+        local near = math.min(measure.middle, 1 - measure.middle)
+        local reach = math.max(measure.middle - spread.least, spread.most - measure.middle, LEAST_REACH * near)
+        return math.max(measure.middle - reach, 0), math.min(measure.middle + reach, 1)
+    elseif measure.is_signed or (spread.least < 0 and spread.most > 0) then
         local reach = measure.is_signed and RESIDUAL_REACH or math.max(-spread.least, spread.most)
         return -reach, reach
     elseif measure.is_rate then
@@ -118,7 +124,7 @@ end
 function scales.new(measure, options)
     local spread, log = spread_of(measure), options.log
     if log == nil then
-        log = spread.least >= 0 and spread.top > SKEWED * math.max(spread.median, spread.mean / 2)
+        log = not measure.middle and spread.least >= 0 and spread.top > SKEWED * math.max(spread.median, spread.mean / 2)
             and options.style ~= "width" and not (options.limits and options.limits[1] <= 0)
     end
     local low, high
@@ -131,8 +137,10 @@ function scales.new(measure, options)
         low, high = linear_ends(measure, spread)
     end
     low, high = ticks.widen(log and math.log(low, 10) or low, log and math.log(high, 10) or high)
-    local is_signed = not log and low < 0 and high > 0
-    local scale = { low = low, high = high, log = log, is_signed = is_signed,
+    local middle = not log and measure.middle and (measure.middle - low) / (high - low)
+    middle = middle and middle > 0 and middle < 1 and middle or nil
+    local is_signed = middle ~= nil or (not log and low < 0 and high > 0)
+    local scale = { low = low, high = high, log = log, is_signed = is_signed, middle = middle,
         ramp = ramp_of(options.palette, is_signed), title = options.legend_title or measure.title }
     if options.classes and type(options.classes) ~= "number" then
         return by_breaks(scale, options.classes)
@@ -154,12 +162,20 @@ function scales.levels(scale, values)
     return known * (core.array.locate(scale.breaks, core.array.choose(known, values, 0)) + 1)
 end
 
+-- How far up its ramp a scale is, a fraction t of its own way up. Any `middle` is such a fraction, and lies half way.
+function scales.along_ramp(scale, t)
+    if not scale.middle then
+        return t
+    end
+    return t < scale.middle and t / scale.middle / 2 or 1 - (1 - t) / (1 - scale.middle) / 2
+end
+
 -- The levels in the order of drawing, the loudest last. Each has its `level`, its `colour`, and a `weight` that runs
 -- from 0 to 1.
 function scales.styles(scale)
     local styles = {}
     for k = 1, scale.n do
-        local t = (k - 1) / (scale.n - 1)
+        local t = scales.along_ramp(scale, (k - 1) / (scale.n - 1))
         styles[k] = { level = k, colour = palette.ramp(t, scale.ramp), weight = scale.is_signed and math.abs(2 * t - 1)
             or t }
     end

@@ -51,6 +51,7 @@ function model.prepare(X, options)
     local probes = pattern.new(net, layout.probes)
     local setting = { partition = P, probes = probes, covariates = covariates.read(options, probes),
         exposure = P.length, has_exposure = options.exposure ~= nil }
+    covariates.settle { setting.covariates }
     for _, covariate in ipairs(setting.covariates) do
         if covariate.name == "kind" then
             report.fail("a covariate cannot be called kind, which tells junctions from stretches; give it by name")
@@ -81,7 +82,7 @@ local function design_at(setting, chosen)
     local list = { kind_of(P.degree:take(P._layout.probes.part:take(chosen))) }
     for _, covariate in ipairs(setting.covariates) do
         local values = frame.take_column(covariate.values, chosen)
-        table.insert(list, { name = covariate.name, values = values,
+        table.insert(list, { name = covariate.name, values = values, knots = covariate.knots,
             levels = covariate.levels and frame.levels(values) })
     end
     return design.of_recipe(setting.probes:take(chosen), { degree = 0, covariates = list })

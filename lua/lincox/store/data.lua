@@ -1,6 +1,7 @@
 -- The saved forms of networks, what lies on them, and tables; see store/schema.lua.
 local api = require "lincox.internal.api"
 local columns = require "lincox.store.columns"
+local costs = require "lincox.network.costs"
 local design = require "lincox.trend.design"
 local distance = require "lincox.network.distance"
 local field = require "lincox.network.field"
@@ -10,6 +11,7 @@ local heat = require "lincox.estimate.heat"
 local network = require "lincox.network.network"
 local palm = require "lincox.model.palm"
 local pattern = require "lincox.network.pattern"
+local replicates = require "lincox.replicates.replicates"
 local rows = require "lincox.rows"
 local trend = require "lincox.trend.trend"
 
@@ -28,6 +30,10 @@ local pick = api.pick
 ---@field to Array
 ---@field radius? number
 
+---@class SavedSpan
+---@field names string[]
+---@field lengths Array
+
 ---@class SavedNetwork
 ---@field x Array
 ---@field y Array
@@ -42,6 +48,7 @@ local pick = api.pick
 ---@field crs? SavedCrs
 ---@field scale? table
 ---@field arbor? SavedArbor
+---@field spans? SavedSpan[]
 ---@field report table
 local Network = { is_shared = true, is_only_a_part = true }
 
@@ -49,13 +56,14 @@ function Network.save(net)
     return api.merge(pick(net._drawing, net:_axes()), pick(net._drawing, { "from", "to" }), {
         attributes = columns.save_frame(net._attributes), ids = net._ids and columns.save(net._ids),
         last_id = net._last_id, feature = net.feature, unit = net.unit, crs = net._crs,
-        scale = net._scale, arbor = net._arbor, report = api.merge(net.report) })
+        scale = net._scale, arbor = net._arbor, spans = costs.save(net._spans), report = api.merge(net.report) })
 end
 
 function Network.restore(saved)
     return network.build(saved, { _attributes = columns.restore_frame(saved.attributes),
         _ids = saved.ids and columns.restore(saved.ids), _last_id = saved.last_id, unit = saved.unit, _crs = saved.crs,
-        _scale = saved.scale, _arbor = saved.arbor, feature = saved.feature, report = findings.report(saved.report) })
+        _scale = saved.scale, _arbor = saved.arbor, _spans = costs.restore(saved.spans), feature = saved.feature,
+        report = findings.report(saved.report) })
 end
 
 ---@class SavedGrid: GridOptions
@@ -108,6 +116,7 @@ end
 ---@field attribute? string
 ---@field values? Array|table At the sites, if it is no attribute.
 ---@field levels? table
+---@field knots? Array
 ---@field is_monomial? boolean Only if it came from version 1.
 
 ---@class SavedDesign
@@ -150,9 +159,17 @@ end
 ---@class SavedDistance
 ---@field points Pattern
 ---@field metric metric
+---@field cost? string
 
 ---@class SavedKernel: SavedPlaces
 ---@field weights? Array
+---@field bandwidths? Array
+
+---@class SavedShuffles
+---@field signed_p Array
+---@field nsim count
+---@field alpha fraction
+---@field seed integer
 
 ---@class SavedField
 ---@field sites Pattern
@@ -162,6 +179,8 @@ end
 ---@field palm? SavedPalm
 ---@field distance? SavedDistance
 ---@field kernel? SavedKernel The events of a density.
+---@field test? SavedShuffles That of a relative risk.
+---@field overall? fraction
 ---@field smooth? boolean
 ---@field signed? boolean
 ---@field bandwidth? positive
@@ -170,42 +189,44 @@ end
 ---@field seed? integer
 local Field = { is_shared = true }
 
-local FIELD_FACTS = { "name", "bandwidth", "method", "exact", "seed" }
+local FIELD_FACTS = { "name", "bandwidth", "overall", "method", "exact", "seed" }
 
 function Field.save(f)
     local saved = api.merge(pick(f, FIELD_FACTS), { sites = f.sites, smooth = f._smooth, signed = f._signed,
-        trend = f._trend })
+        trend = f._trend, test = f._test })
     if f._formula then
-        saved[f._formula.kind] = pick(f._formula, { "rho", "gp", "points", "metric" })
+        saved[f._formula.kind] = pick(f._formula, { "rho", "gp", "points", "metric", "cost" })
     elseif not f._trend then
         saved.value = f.value
     end
     if f._kernel then
-        saved.kernel = api.merge(f._kernel.places, { weights = f._kernel.weights })
+        saved.kernel = api.merge(f._kernel.places, pick(f._kernel, { "weights", "bandwidths" }))
     end
     return saved
 end
 
 function Field.restore(saved)
-    local state = api.merge(pick(saved, FIELD_FACTS), { _smooth = saved.smooth, _signed = saved.signed })
+    local state = api.merge(pick(saved, FIELD_FACTS), { _smooth = saved.smooth, _signed = saved.signed,
+        _test = saved.test })
     if saved.trend then
         assert(#saved.trend.beta == #saved.trend.design.names, "a trend's coefficients do not match its terms")
         state._trend, saved.value = saved.trend, saved.value or trend.values(saved.trend)
     elseif saved.palm then
         return palm.intensity(saved.palm.rho, saved.palm.gp, saved.palm.points, saved.sites)
     elseif saved.distance then
-        return distance.to(saved.sites.network, saved.distance.points, saved.distance.metric)
+        return distance.to(saved.sites.network, saved.distance.points, saved.distance)
     end
     assert(saved.value and #saved.value == #saved.sites, "a field's values do not match its sites")
     if saved.kernel then
-        local kernel = { places = pick(saved.kernel, { "seg", "tp" }), weights = saved.kernel.weights }
+        local kernel = pick(saved.kernel, { "weights", "bandwidths" })
+        kernel.places, state.bandwidths = pick(saved.kernel, { "seg", "tp" }), kernel.bandwidths
         return heat.field(saved.sites, saved.value, kernel, state)
     end
     return field.new(saved.sites, saved.value, state)
 end
 
 ---@class SavedView
----@field kind "parts"|"cure"|"scores"|"counts"|"effects"
+---@field kind "parts"|"cure"|"curve"|"scores"|"counts"|"effects"
 ---@field partition? Partition
 ---@field curves? Rows
 
@@ -232,4 +253,21 @@ function Rows.restore(saved)
         api.merge(pick(saved, ROWS_FACTS), { _factors = saved.factors, _view = saved.view }))
 end
 
-return { Network = Network, Pattern = Pattern, Design = Design, Field = Field, Rows = Rows }
+---@class SavedReplicates
+---@field patterns Pattern[]
+---@field conditions SavedColumn[]
+---@field group string|false
+---@field animal string|false
+---@field control? number|string|boolean
+local Replicates = {}
+
+function Replicates.save(R)
+    return { patterns = R._patterns, conditions = columns.save_frame(R:_given()), group = R.group or false,
+        animal = R.animal or false, control = R.groups and R.groups[1] }
+end
+
+function Replicates.restore(saved)
+    return replicates.new(saved.patterns, columns.restore_frame(saved.conditions), saved)
+end
+
+return { Network = Network, Pattern = Pattern, Design = Design, Field = Field, Rows = Rows, Replicates = Replicates }

@@ -105,12 +105,18 @@ function FRAMES.Network(net)
     return frame.extend(f, net._attributes)
 end
 
+-- By site.
+local function values_of(f)
+    return frame.of({ value = f.value, p = f.p and f.p.value, significant = f.significant and f.significant.value },
+        { "value", "p", "significant" })
+end
+
 function FRAMES.Field(f)
-    return frame.add(site_frame(f.sites), "value", f.value)
+    return frame.extend(site_frame(f.sites), values_of(f))
 end
 
 function FRAMES.Curve(curve)
-    return frame.of(curve, { "r", "value", "poisson" })
+    return frame.of(curve, { "r", "value", "poisson", "lower", "upper" })
 end
 
 function FRAMES.Test(test)
@@ -163,6 +169,10 @@ function FRAMES.Effect(effect)
         frame.add(f, name, core.array.from { effect[name] })
     end
     return f
+end
+
+function FRAMES.Replicates(R)
+    return R.conditions._frame
 end
 
 function FRAMES.Rows(rows)
@@ -260,8 +270,8 @@ function LAYERS.Field(f)
         return net, f.sites._coordinates, frame.add(pattern_frame(f.sites), "value", f.value)
     end
     local cells = core.grid.stretches(f.sites._grid)
-    local values = { seg = frame.take_column(ids_of(net), cells.seg), value = f.value:take(cells.site) }
-    return net, lines_of(net, cells, cells.seg:_which()), frame.of(values, { "seg", "value" })
+    local ids = frame.add(frame.new(), "seg", frame.take_column(ids_of(net), cells.seg))
+    return net, lines_of(net, cells, cells.seg:_which()), frame.extend(ids, frame.take(values_of(f), cells.site))
 end
 
 function LAYERS.Atlas(maps)

@@ -56,12 +56,19 @@ function Model.restore(saved)
     return (cox[kind] or repulsive[kind])(saved)
 end
 
+---@class SavedRatios
+---@field top Array
+---@field bottom Array
+---@field nunits count
+---@field rho nonnegative
+
 ---@class SavedCurve
 ---@field kind string
 ---@field r Array
 ---@field value Array
 ---@field poisson Array
 ---@field metric metric
+---@field cost? string
 ---@field n integer
 ---@field intensity? Array|intensity
 ---@field bandwidth? positive
@@ -72,24 +79,33 @@ end
 ---@field cross? boolean Whether it is of two types.
 ---@field weights? string
 ---@field global? boolean Whether it was reweighted globally.
+---@field npatterns? count
+---@field se? Array
+---@field lower? Array
+---@field upper? Array
+---@field pooled? SavedRatios
 local Curve = {}
 
 local CURVE_FACTS = { "kind", "r", "value", "poisson", "metric", "n", "intensity", "bandwidth", "edge", "coincident",
-    "unit" }
+    "unit", "cost", "npatterns", "se", "lower", "upper" }
 
 function Curve.save(c)
     return api.merge(pick(c, CURVE_FACTS),
-        { network = c._network, cross = c._cross, weights = c._weights, global = c._global })
+        { network = c._network, cross = c._cross, weights = c._weights, global = c._global, pooled = c._pooled })
 end
 
 function Curve.restore(saved)
     return curve.new(api.merge(pick(saved, CURVE_FACTS),
-        { _network = saved.network, _cross = saved.cross, _weights = saved.weights, _global = saved.global }))
+        { _network = saved.network, _cross = saved.cross, _weights = saved.weights, _global = saved.global,
+            _pooled = saved.pooled }))
 end
 
 ---@class SavedTestPart
 ---@field name string
 ---@field n count
+---@field summary? string
+---@field group? string
+---@field against? string
 
 ---@class SavedTest
 ---@field p fraction
@@ -106,13 +122,17 @@ end
 ---@field alternative string
 ---@field seed? integer
 ---@field metric? metric
+---@field cost? string
 ---@field unit? string
+---@field permuted? string
+---@field groups? Rows
+---@field intensity_p? fraction
 ---@field measure string The test's `type`.
 ---@field layout SavedTestPart[] The functions in the arrays.
 local Test = {}
 
 local TEST_FACTS = { "p", "plain_p", "rejected", "r", "observed", "lower", "upper", "central", "nsim", "undefined",
-    "alpha", "alternative", "seed", "metric", "unit" }
+    "alpha", "alternative", "seed", "metric", "cost", "unit", "permuted", "groups", "intensity_p" }
 
 function Test.save(test)
     return api.merge(pick(test, TEST_FACTS), { measure = test.type, layout = test._layout })
@@ -166,22 +186,30 @@ end
 ---@field parameter_se? table
 ---@field intervals? table[] The rows of that name.
 ---@field design? table
+---@field npatterns? count
+---@field models? Model[]
+---@field patterns? Rows
+---@field variation? table
+---@field quantiles? Array
+---@field groups? table
 ---@field chains? Array For MCMC, the columns of its draws, one after another.
 ---@field chain_columns? string[] Their names.
 local Fit = {}
 
 local FIT_FACTS = { "method", "model", "parameters", "objective", "converged", "at_bound", "warnings", "settings",
-    "curve", "intensity", "posterior", "loglik", "aic", "terms" }
+    "curve", "intensity", "posterior", "loglik", "aic", "terms", "npatterns", "models", "patterns", "variation" }
 
 function Fit.save(f)
     return api.merge(pick(f, FIT_FACTS), { network = f._network, search = f._search and f._search.asked,
         coefficients = f._beta, covariance = f._covariance, parameter_se = f._se, design = f._design,
+        quantiles = f._quantiles, groups = f._groups,
         intervals = f.intervals and marginal.as_list(f.intervals) }, f.draws and chains.saved(f.draws) or {})
 end
 
 function Fit.restore(saved)
     local state = api.merge(pick(saved, FIT_FACTS), { _network = saved.network, _beta = saved.coefficients,
-        _covariance = saved.covariance, _se = saved.parameter_se, _design = saved.design })
+        _covariance = saved.covariance, _se = saved.parameter_se, _design = saved.design,
+        _quantiles = saved.quantiles, _groups = saved.groups })
     state.intervals = saved.intervals and marginal.as_rows(saved.intervals)
     if saved.chains then
         state = api.merge(state, chains.of_columns(saved.chain_columns, saved.chains))

@@ -1,6 +1,7 @@
 -- Settles the options that summaries, fits and envelopes share, and makes the plan that C follows.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
+local costs = require "lincox.network.costs"
 local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local grid = require "lincox.network.grid"
@@ -39,9 +40,15 @@ local SMALL_SHARE = 0.05
 ---@field weighted? boolean Uses Cronie, Moradi and Mateu's F, G and J, with geometric weights.
 
 -- The range within which a typical event of X has k neighbours.
-function plan.range(X, metric, k)
-    k = math.min(k or PAIR_NEIGHBOURS, #X // 8)
-    return core.summary.range(X.network._handle, X._places, { metric = metric, k = k })
+function plan.range(X, metric, k, cost)
+    local query = { metric = metric, k = math.min(k or PAIR_NEIGHBOURS, #X // 8), cost = cost }
+    return core.summary.range(costs.handle(X.network, query), X._places, query)
+end
+
+-- That k, for a set of the names of summaries.
+function plan.neighbours(wants)
+    local has_spacing = wants.f or wants.g or wants.j
+    return has_spacing and not (wants.k or wants.pcf) and SPACING_NEIGHBOURS or PAIR_NEIGHBOURS
 end
 
 function plan.check_ascending(values, name)
@@ -56,7 +63,7 @@ end
 function plan.distances(X, options, k)
     local r = options.r
     if not r then
-        local rmax = options.rmax or plan.range(X, options.metric, k)
+        local rmax = options.rmax or plan.range(X, options.metric, k, options.cost)
         return core.array.range(0, math.min(rmax, 1e300), DISTANCES)
     elseif options.rmax then
         report.fail("give r or rmax, not both")
@@ -67,15 +74,21 @@ function plan.distances(X, options, k)
     return r
 end
 
+-- The bandwidth that suits the pairs of X; NaN if they are too few.
+function plan.silverman(X, options, rmax)
+    local handle = costs.handle(X.network, options)
+    return core.summary.bandwidth(handle, X._places, { metric = options.metric, rmax = rmax,
+        to = options.to and options.to._places, all_pairs = options.bandwidth ~= nil })
+end
+
 local function bandwidth(X, options, rmax)
     if type(options.bandwidth) == "number" then
         return options.bandwidth
     end
-    local found = core.summary.bandwidth(X.network._handle, X._places, { metric = options.metric,
-        rmax = rmax, to = options.to and options.to._places, all_pairs = options.bandwidth ~= nil })
+    local found = plan.silverman(X, options, rmax)
     if found ~= found then
         report.fail("too few pairs of events lie within %s to choose a bandwidth; give one, or a "
-            .. "larger rmax", format.length(rmax, X.network.unit))
+            .. "larger rmax", format.length(rmax, options.cost or X.network.unit))
     end
     return found
 end
@@ -126,11 +139,12 @@ function plan.make(X, wanted, options)
     if options.to then
         X.network:_require_same(options.to.network, "to")
     end
-    local settings = { network = X.network._handle, wanted = wanted, weights = options.weights,
-        metric = options.metric or "resistance", weighted = options.weighted,
+    local handle = costs.handle(X.network, options)
+    local settings = { network = handle, wanted = wanted, weights = options.weights, cost = options.cost,
+        unit = options.cost or X.network.unit, metric = options.metric or "resistance", weighted = options.weighted,
         has_pairs = wants.k or wants.pcf }
     local has_spacing = wants.f or wants.g or wants.j
-    settings.r = plan.distances(X, options, has_spacing and not settings.has_pairs and SPACING_NEIGHBOURS)
+    settings.r = plan.distances(X, options, plan.neighbours(wants))
     if wants.pcf then
         settings.bandwidth = bandwidth(X, options, settings.r[#settings.r])
         settings.edge = options.edge or "renormalize"
@@ -156,19 +170,24 @@ local function share_in_short_components(net, r)
     return (lengths * lengths:_with("<", r)):sum() / net.length
 end
 
--- Warns of what C noticed in the pairs of the data.
-function plan.warn(X, rmax, notes, cross)
+-- Warns of what C noticed in pairs, which may be `cross`-type. `remedy` adds to that for a range that is too long.
+function plan.warn_of_pairs(rmax, notes, cross, remedy)
     if notes.coincident > 0 then
         report.warn("left out %s at distance 0. Coincident events leave a hole near 0 that no Cox model fits; fit from "
             .. "an rmin beyond it, and for a map use estimate.risk",
             format.count(cross and notes.coincident or notes.coincident // 2, "pair"))
     end
-    local share = math.max(notes.cut_short, share_in_short_components(X.network, rmax))
-    if share > SMALL_SHARE then
+    if notes.cut_short > SMALL_SHARE then
         report.warn("r = %s is beyond the reach of about %.0f%% of the network, which biases K and g "
-            .. "low there; use a smaller rmax%s", format.number(rmax), 100 * share,
-            X.network.ncomponents > 1 and " or the largest component" or "")
+            .. "low there; use a smaller rmax%s", format.number(rmax), 100 * notes.cut_short, remedy or "")
     end
+end
+
+-- The same for one pattern, whose pairs may be measured by a `cost`.
+function plan.warn(X, rmax, notes, cross, cost)
+    local share = math.max(notes.cut_short, cost and 0 or share_in_short_components(X.network, rmax))
+    plan.warn_of_pairs(rmax, api.merge(notes, { cut_short = share }), cross,
+        X.network.ncomponents > 1 and " or the largest component" or nil)
 end
 
 return plan

@@ -5,17 +5,22 @@ local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
+local splines = require "lincox.trend.splines"
 
 local covariates = {}
 
 ---@class CovariateOptions: ExposureOptions
----@field covariates? table Names of segment attributes, and by name fields or functions of a place. Text
----  is categorical, with its first level as the baseline.
+---@field covariates? table Names of segment attributes or of coordinates, and by name fields or functions of a place.
+---  Text is categorical, with its first level as the baseline.
 ---@field categorical? string[] Numeric covariates whose values are to be categories.
+---@field smooth? table Numeric covariates whose effect is to be a smooth curve: a natural cubic spline with five knots,
+---  or as many as `{ aadt = 7 }` says. An attribute need not be named among the covariates too.
 
 -- The column of an attribute, a field or a function at the points of X.
 function covariates.evaluate(source, name, X)
-    if type(source) == "string" then
+    if (source == "x" or source == "y" or source == "z") and X[source] and not frame.find(X.network._attributes, source) then
+        return X[source]
+    elseif type(source) == "string" then
         return X.network:_attribute_at(source, X._places)
     elseif type(source) ~= "function" then
         return field.evaluate(contract.check(source, "Field", "covariate " .. name), X, "covariate " .. name)
@@ -79,17 +84,37 @@ local function name_of(key, source)
     return "covariate" .. tostring(key)
 end
 
+-- The `name` and the `source` of each covariate, and for a smooth one its number of knots, `nknots`.
+local function wanted(options)
+    local list, by_name = {}, {}
+    for k, key in ipairs(format.sorted_keys(options.covariates or {})) do
+        list[k] = { name = name_of(key, options.covariates[key]), source = options.covariates[key] }
+        by_name[list[k].name] = list[k]
+    end
+    for _, key in ipairs(format.sorted_keys(options.smooth or {})) do
+        local name, nknots = options.smooth[key], splines.USUAL_KNOTS
+        if type(key) == "string" then
+            name, nknots = key, contract.check(options.smooth[key], "count", "smooth." .. key)
+        end
+        if not by_name[contract.check(name, "string", "each name in smooth")] then
+            by_name[name] = { name = name, source = name }
+            table.insert(list, by_name[name])
+        end
+        by_name[name].nknots = nknots
+    end
+    return list
+end
+
 -- For each covariate its `name`, its `attribute` if it is one, any `levels`, its `values` at the sites, and if there
--- are events its column `at_events`.
+-- are events its column `at_events`. A smooth one has `nknots`, until covariates.settle gives it `knots`.
 function covariates.read(options, sites, events)
     local list, categorical = {}, {}
     for _, name in ipairs(options.categorical or {}) do
         categorical[name] = true
     end
-    for k, key in ipairs(format.sorted_keys(options.covariates or {})) do
-        local source = options.covariates[key]
-        local name = name_of(key, source)
-        local covariate = { name = name, values = covariates.evaluate(source, name, sites) }
+    for k, asked in ipairs(wanted(options)) do
+        local name, source = asked.name, asked.source
+        local covariate = { name = name, nknots = asked.nknots, values = covariates.evaluate(source, name, sites) }
         local everywhere = covariate.values
         if events then
             covariate.at_events = covariates.evaluate(source, name, events)
@@ -99,12 +124,34 @@ function covariates.read(options, sites, events)
             covariate.attribute = source
         end
         covariate.levels = levels_of(name, everywhere, categorical[name])
+        if covariate.levels and covariate.nknots then
+            report.fail("covariate %s has categories, so it cannot be smooth", name)
+        end
         list[k], categorical[name] = covariate, nil
     end
     if next(categorical) then
         report.fail("categorical names '%s', which is not among the covariates", next(categorical))
     end
     return list
+end
+
+-- Gives the same levels and knots to each of some lists from covariates.read, which are of different patterns. The knots
+-- follow the events, if there are any.
+function covariates.settle(lists)
+    for k, first in ipairs(lists[1]) do
+        local levels, samples = {}, {}
+        for i, list in ipairs(lists) do
+            if (list[k].levels == nil) ~= (first.levels == nil) then
+                report.fail("covariate %s is numbers on some networks, and text on others", first.name)
+            end
+            table.move(list[k].levels or {}, 1, #(list[k].levels or {}), #levels + 1, levels)
+            samples[i] = list[k].at_events or list[k].values
+        end
+        local knots = first.nknots and splines.knots(core.array.join(samples), first.nknots, first.name)
+        for _, list in ipairs(lists) do
+            list[k].levels, list[k].knots = first.levels and frame.levels(frame.text(levels, #levels)), knots
+        end
+    end
 end
 
 function covariates.level_name(covariate, level)

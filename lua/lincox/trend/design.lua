@@ -2,7 +2,8 @@
 --
 -- A design is made from a recipe, which is all that a saved one holds besides its sites:
 --   degree, origin   of a polynomial, which is fitted in coordinates that are centred and scaled
---   covariates       for each its `name`; an `attribute`, or else its `values` at the sites; and any `levels`
+--   covariates       for each its `name`; an `attribute`, or else its `values` at the sites; and any `levels` or
+--                    `knots`
 --   exposure         at the sites, if there is any
 --   to_user          if present, in place of the matrix that follows from the polynomial
 -- It has the `names` of its terms, their values (`terms`) one after another, the `covariates` that they come from, and
@@ -17,6 +18,7 @@ local grid = require "lincox.network.grid"
 local pattern = require "lincox.network.pattern"
 local polynomial = require "lincox.trend.polynomial"
 local report = require "lincox.internal.report"
+local splines = require "lincox.trend.splines"
 
 local design = {}
 
@@ -36,6 +38,12 @@ local function terms_at(recipe, X, columns)
             for code = 2, #covariate.levels do
                 local name = covariates.level_name(covariate, covariate.levels[code])
                 table.insert(terms, { name = name, values = codes:_with("==", code), covariate = covariate })
+            end
+        elseif covariate.knots then
+            local labels = splines.labels(covariate.knots)
+            for j, values in ipairs(splines.terms(covariate.knots, columns[k])) do
+                local name = covariates.level_name(covariate, labels[j + 1])
+                table.insert(terms, { name = name, values = values, covariate = covariate })
             end
         else
             table.insert(terms, { name = covariate.name, values = columns[k], covariate = covariate })
@@ -135,36 +143,53 @@ function design.sites(sites, options)
     return grid.build(sites.network, api.merge(sites._spec, { centred = true }))
 end
 
--- The design that the options ask for on a grid, and what it is at the events: their `arms` as Pattern:_arms gives
--- them, the `totals` of the terms, that of the `log_exposure`, and the names of the levels that are `empty`.
-function design.of_options(X, sites, options)
-    local recipe = { degree = options.degree or 0, origin = options.origin, covariates = {} }
-    polynomial.check(X.network, recipe.degree, recipe.origin)
-    local arms, log_exposure, empty, columns, totals = X:_arms(), 0, {}, {}, {}
+-- What the options ask for on a grid and at the events: the `sites` and their `exposure`, the events' `arms` as
+-- Pattern:_arms gives them, the total of their `log_exposure`, and the `covariates` of covariates.read.
+function design.observe(X, sites, options)
+    local seen = { sites = sites, arms = X:_arms(), log_exposure = 0 }
     if options.exposure then
-        recipe.exposure = exposure.at(options.exposure, sites)
-        arms = X:_arms(function(all)
-            local of_cells = core.grid.values_at(sites._grid, recipe.exposure, all._places)
+        seen.exposure = exposure.at(options.exposure, sites)
+        seen.arms = X:_arms(function(all)
+            local of_cells = core.grid.values_at(sites._grid, seen.exposure, all._places)
             return core.array.combine(0, "<", exposure.at(options.exposure, all) * of_cells)
         end)
-        exposure.check_events(core.array.sum_by(1, arms._event, #X), 1)
-        log_exposure = (exposure.at(options.exposure, arms):map("log") * arms._share):sum()
+        exposure.check_events(core.array.sum_by(1, seen.arms._event, #X), 1)
+        seen.log_exposure = (exposure.at(options.exposure, seen.arms):map("log") * seen.arms._share):sum()
     end
-    for k, covariate in ipairs(covariates.read(options, sites, arms)) do
-        local names = covariates.empty_levels(covariate, covariate.at_events, 1)
-        table.move(names, 1, #names, #empty + 1, empty)
-        recipe.covariates[k] = { name = covariate.name, attribute = covariate.attribute, levels = covariate.levels }
+    seen.covariates = covariates.read(options, sites, seen.arms)
+    return seen
+end
+
+-- The design of that, once its covariates are settled; and the totals of its terms over the events.
+function design.of_observed(seen, options)
+    local recipe = { degree = options.degree or 0, origin = options.origin, covariates = {}, exposure = seen.exposure }
+    local columns, totals = {}, {}
+    for k, covariate in ipairs(seen.covariates) do
+        recipe.covariates[k] = api.pick(covariate, { "name", "attribute", "levels", "knots" })
         if not covariate.attribute then
             recipe.covariates[k].values = covariate.values
         end
         columns[k] = covariate.at_events
     end
-    local d = design.of_recipe(sites, recipe)
-    design.check_independence(d, design.spec(d).exposure)
-    for j, term in ipairs(terms_at(recipe, arms, columns)) do
-        totals[j] = (term.values * arms._share):sum()
+    for j, term in ipairs(terms_at(recipe, seen.arms, columns)) do
+        totals[j] = (term.values * seen.arms._share):sum()
     end
-    return d, { arms = arms, totals = core.array.from(totals), log_exposure = log_exposure, empty = empty }
+    return design.of_recipe(seen.sites, recipe), core.array.from(totals)
+end
+
+-- The design that the options ask for on a grid, and what it is at the events: their `arms`, the `totals` of the terms,
+-- that of the `log_exposure`, and the names of the levels that are `empty`.
+function design.of_options(X, sites, options)
+    polynomial.check(X.network, options.degree or 0, options.origin)
+    local seen, empty = design.observe(X, sites, options), {}
+    covariates.settle { seen.covariates }
+    for _, covariate in ipairs(seen.covariates) do
+        local names = covariates.empty_levels(covariate, covariate.at_events, 1)
+        table.move(names, 1, #names, #empty + 1, empty)
+    end
+    local d, totals = design.of_observed(seen, options)
+    design.check_independence(d, design.spec(d).exposure)
+    return d, { arms = seen.arms, totals = totals, log_exposure = seen.log_exposure, empty = empty }
 end
 
 return design

@@ -1,0 +1,192 @@
+-- Summary functions that are pooled over replicates, each of which has its own intensity.
+local core = require "lincox.core"
+local api = require "lincox.internal.api"
+local curves = require "lincox.summary.curve"
+local format = require "lincox.internal.format"
+local intensity = require "lincox.model.intensity"
+local plan = require "lincox.summary.plan"
+local ratios = require "lincox.replicates.ratios"
+local replicates = require "lincox.replicates.replicates"
+local report = require "lincox.internal.report"
+local single = require "lincox.summary.single"
+
+local pooled = {}
+
+local MOST_CONSULTED = 25 -- patterns, for a default
+
+---For replicates: a list with each one's intensity, or a fit to them all.
+---@alias intensities Fit|table
+
+local function is_list(value)
+    return api.class_of(value) == "Fit" or api.class_of(value) == "Replicates"
+        or (type(value) == "table" and not getmetatable(value))
+end
+
+-- For a call on one pattern.
+function pooled.refuse_lists(options)
+    for _, name in ipairs { "intensity", "to_intensity" } do
+        if is_list(options[name]) then
+            report.fail("%s must be a number, a field, a function or a Poisson fit of this one pattern%s", name,
+                options[name].model and "; this fit's is its model.rho" or "")
+        end
+    end
+    if is_list(options.to) then
+        report.fail("to must be one pattern, as the events are")
+    end
+end
+
+-- A function of i that gives the options of pattern i.
+function pooled.options_by_pattern(R, options)
+    local lists = { to = options.to and api.class_of(options.to) ~= "Pattern" and replicates.of(options.to) or nil }
+    for _, name in ipairs { "intensity", "to_intensity" } do
+        local given = options[name]
+        if api.class_of(given) == "Fit" then
+            lists[name] = {}
+            for i, model in ipairs(given.models or report.fail("%s must be a fit to these replicates", name)) do
+                lists[name][i] = model.rho
+            end
+        elseif is_list(given) or api.class_of(given) == "Array" then
+            lists[name] = given
+        end
+    end
+    for name, list in pairs(lists) do
+        if #list ~= #R then
+            report.fail("%s must have one for each of the %s, got %d", name, format.count(#R, "pattern"), #list)
+        end
+    end
+    return function(i)
+        local own = api.merge(options)
+        for name, list in pairs(lists) do
+            own[name] = name == "to" and list[i] or intensity.check(list[i], ("%s[%d]"):format(name, i))
+        end
+        return own
+    end
+end
+
+-- The median of what f(X, i) gives for some of the patterns with the most events; NaN if it gives no number.
+local function typical(R, f)
+    local values, order = {}, core.array.order(-R._events)
+    for _, k in ipairs(core.array.range(1, (#R + 1) // 2, math.min((#R + 1) // 2, MOST_CONSULTED)):map("floor")) do
+        local i = math.tointeger(order[k])
+        local value = f(R[i], i)
+        values[#values + 1] = value == value and value or nil
+    end
+    return values[1] and core.array.from(values):quantile(0.5) or 0 / 0
+end
+
+-- The range that suits a typical pattern, as plan.range takes its arguments.
+function pooled.range(R, metric, k, cost)
+    return typical(R, function(X) return plan.range(X, metric, k, cost) end)
+end
+
+-- Gives the options their `r`, and any `bandwidth`, so that they are the same for all patterns.
+function pooled.settle(R, wanted, options)
+    local wants = {}
+    for _, name in ipairs(wanted) do
+        wants[name] = true
+    end
+    if not (options.r or options.rmax) then
+        options.rmax = pooled.range(R, options.metric, plan.neighbours(wants), options.cost)
+    end
+    options.r, options.rmax = plan.distances(R[1], options), nil
+    if wants.pcf and type(options.bandwidth) ~= "number" then
+        local options_of, rmax = pooled.options_by_pattern(R, options), options.r[#options.r]
+        options.bandwidth = typical(R, function(X, i) return plan.silverman(X, options_of(i), rmax) end) * (#R) ^ -0.2
+        if options.bandwidth ~= options.bandwidth then
+            report.fail("too few pairs of events lie within %s to choose a bandwidth; give one, or a larger rmax",
+                format.number(rmax))
+        end
+    end
+end
+
+-- The ordered pairs that a pattern has at each unit of distance, if it is Poisson; or for a `power` of 2, the triples.
+function pooled.weight(X, options, power)
+    local net = X.network
+    local function expected(Y, rho)
+        return rho and api.class_of(rho) ~= "Array" and intensity.total(net, intensity.on(net, rho, "intensity")) or #Y
+    end
+    local n = expected(X, options.intensity)
+    if options.to then
+        return n * expected(options.to, options.to_intensity or options.intensity) / net.length
+    end
+    return n * (math.max(options.intensity and n or n - 1, 0) / net.length) ^ (power or 1)
+end
+
+-- Each gives a pattern's part of the ratios, with its `curve`, and any `notes` on its pairs.
+local PARTS = {}
+
+function PARTS.k(X, options, kind)
+    local weight = pooled.weight(X, options)
+    if weight == 0 then
+        return ratios.weighted(options.r, 0)
+    end
+    local curve, notes = single.second_order(kind, X, options)
+    return api.merge(ratios.weighted(curve.value, weight), { curve = curve, notes = notes })
+end
+
+function PARTS.f(X, options, kind)
+    local curve = single.spacing(kind, X, options)
+    return api.merge(ratios.weighted(curve.value, kind == "f" and X.network.length or #X), { curve = curve })
+end
+
+PARTS.pcf, PARTS.g = PARTS.k, PARTS.f
+
+-- J's own numerator and denominator, so that it is pooled even where the second is 0.
+function PARTS.j(X, options)
+    local f, g = single.spacing("f", X, options), single.spacing("g", X, options)
+    local weight = #X * (f.value + g.value):_finite()
+    return { top = ratios.weighted(1 - g.value, weight).top, bottom = ratios.weighted(1 - f.value, weight).top, curve = f }
+end
+
+function PARTS.third_order(X, options)
+    local curve = single.third_order(X, options.model, options)
+    local weight = pooled.weight(X, { intensity = options.intensity or options.model.rho }, 2)
+    return api.merge(ratios.weighted(curve.value, weight), { curve = curve })
+end
+
+-- Warns once of what was noticed in the pairs of all. Returns the ordered pairs at distance 0.
+function pooled.warn(R, parts, rmax, options)
+    local all = { coincident = 0, cut_short = 0 }
+    for i, part in ipairs(parts) do
+        all.coincident = all.coincident + (part.notes and part.notes.coincident or 0)
+        all.cut_short = all.cut_short + (part.notes and part.notes.cut_short * #R[i] / math.max(R._events:sum(), 1) or 0)
+    end
+    plan.warn_of_pairs(rmax, all, options.to)
+    return all.coincident
+end
+
+-- Each pattern's part of a summary, for options that are settled.
+function pooled.parts(kind, R, options)
+    local options_of = pooled.options_by_pattern(R, options)
+    return R:_each(function(X, i) return PARTS[kind](X, options_of(i), kind) end)
+end
+
+local function poisson_of(kind, parts, first)
+    if kind ~= "f" and kind ~= "g" then
+        return kind == "j" and first.r * 0 + 1 or first.poisson
+    end
+    local weighted = {}
+    for i, part in ipairs(parts) do
+        weighted[i] = ratios.weighted(part.curve.poisson, part.bottom)
+    end
+    return ratios.without(ratios.of(weighted, core.array.range(1, 1, #parts)))
+end
+
+function pooled.curve(kind, R, options)
+    pooled.settle(R, { kind }, options)
+    local parts, first = pooled.parts(kind, R, options), nil
+    for _, part in ipairs(parts) do
+        first = first or part.curve
+    end
+    if not first then
+        report.fail("needs a pattern with at least 2 events, or one of each type")
+    end
+    local coincident = pooled.warn(R, parts, options.r[#options.r], options)
+    local sums, rho = ratios.of(parts, R:_units()), R._events:sum() / R._lengths:sum()
+    return curves.new(api.merge(api.pick(first, curves.SETTINGS), ratios.estimate(sums, kind ~= "f" and kind ~= "g"), {
+        kind = kind, n = math.tointeger(R._events:sum()), npatterns = #R, intensity = options.intensity and rho,
+        coincident = first.coincident and coincident, _network = R._network, _pooled = api.merge(sums, { rho = rho }),
+        _poisson = function() return poisson_of(kind, parts, first) end }))
+end
+
+return pooled
