@@ -83,18 +83,19 @@ end
 
 local TRUE = { ratio = 0.7, slope = 0.004, sigma2_by_animal = 0 }
 bench.heading("How often 95% intervals cover, with a true ratio of 0.7")
-for _, method in ipairs { "poisson", "laplace", "min_contrast", "palm_likelihood" } do
-    local ratios, variances = {}, {}
-    local covered = shares(TRUE, { "ratio", "slope", "sigma2", "range" }, function(groups, i)
-        local is_joint, options = method == "poisson" or method == "laplace", { covariates = { "path_distance" } }
-        local fit = lc.estimate[method](groups, is_joint and options or { intensity = lc.estimate.poisson(groups, options) })
+for _, case in ipairs { { "poisson", "ratio", "slope" }, { "laplace", "ratio", "slope", "sigma2", "range" },
+    { "min_contrast", "sigma2", "range" }, { "palm_likelihood", "sigma2", "range" } } do
+    local method, is_joint, logs = case[1], case[2] == "ratio", {}
+    local covered = shares(TRUE, { table.unpack(case, 2) }, function(groups, i)
+        local options = { covariates = { "path_distance" } }
+        options = is_joint and options or { intensity = lc.estimate.poisson(groups, options) }
+        local fit = lc.estimate[method](groups, options)
         local rates, intervals = fit.rate_ratios or {}, fit.intervals or {}
-        ratios[i], variances[i] = rates[2] and math.log(rates[2].ratio), fit.parameters.sigma2
+        logs[i] = math.log(is_joint and rates[2].ratio or fit.parameters.sigma2)
         return { ratio = covers(rates[2], TRUE.ratio), slope = covers(rates[1], math.exp(100 * TRUE.slope)),
             sigma2 = covers(intervals[1], truth.USUAL.sigma2), range = covers(intervals[3], truth.USUAL.range) }
     end)
-    bench.row(("%s: ratio %s, sigma2 %s"):format(method, ratios[1] and ("%.3f"):format(math.exp(lc.array(ratios):mean())),
-        variances[1] and ("%.3f"):format(lc.array(variances):mean())), covered)
+    bench.row(("%s: mean %s %.3f"):format(method, case[2], math.exp(lc.array(logs):mean())), covered)
 end
 
 bench.heading("How often the band of a pooled K covers, for Poisson processes")

@@ -49,13 +49,8 @@ function jackknife.by_unit(patterns, unit_of)
     return units
 end
 
--- The `se` and the `intervals` of marginal.errors, for a process whose named parameters have this covariance, in their
--- logarithms if they are positive.
-function jackknife.errors(process, names, covariance, nunits)
-    return marginal.errors(process, { names = names, covariance = covariance, quantile = ratios.quantile(nunits - 1) })
-end
-
--- The same by fitting again: `refit(unit)` gives C's result without that one, or nil. Nil if any is.
+-- The covariance of the named parameters of a process, or of their logarithms if they are positive, by fitting again:
+-- `refit(unit)` gives C's result without that one, or nil. Nil if any is.
 function jackknife.of_refits(process, names, nunits, refit)
     local shifts = {}
     for unit = 1, nunits do
@@ -69,8 +64,13 @@ function jackknife.of_refits(process, names, nunits, refit)
     end
     core.runtime.progress("leaving one out", 1)
     if #shifts == nunits and nunits > 1 then
-        return jackknife.errors(process, names, covariance_of(shifts), nunits)
+        return covariance_of(shifts)
     end
+end
+
+-- The `se` and the `intervals` of marginal.errors, for a process whose named parameters have such a covariance.
+function jackknife.errors(process, names, covariance, nunits)
+    return marginal.errors(process, { names = names, covariance = covariance, quantile = ratios.quantile(nunits - 1) })
 end
 
 return jackknife

@@ -61,9 +61,8 @@ local function of_replicates(method, R, options)
         return api.merge(ratios.weighted(mass, pooled.weight(X, own)), { notes = notes })
     end)
     pooled.warn(R, parts, settings.rmax, options)
-    local sums = api.merge(ratios.of(parts, R:_units()), { rho = R._events:sum() / R._lengths:sum() })
     local function solve(wanted, mass) return core.estimate.fit_mass(api.merge(estimator, { search = wanted }), mass) end
-    return second_order.pooled_fit(spec, solve, sums, second_order.intensities(R, options),
+    return second_order.pooled_fit(spec, solve, pooled.sums(R, parts), second_order.intensities(R, options),
         { method = method, settings = settings, npatterns = #R, _network = R._network })
 end
 

@@ -8,6 +8,7 @@ local fit = require "lincox.estimate.fit"
 local intensity = require "lincox.model.intensity"
 local jackknife = require "lincox.estimate.jackknife"
 local kinds = require "lincox.model.kinds"
+local marginal = require "lincox.estimate.marginal"
 local pooled = require "lincox.summary.pooled"
 local ratios = require "lincox.replicates.ratios"
 local report = require "lincox.internal.report"
@@ -27,6 +28,7 @@ local second_order = {}
 
 local SLACK = determinantal.SLACK
 local MOST_CUTS = 30
+local BIAS_ROUNDS, MOST_BIAS = 2, 0.5
 
 -- Shortens the range until the load is just below 1; the two are about in proportion. Returns the parameters and
 -- their load.
@@ -91,22 +93,49 @@ function second_order.fit(spec, solve, rho, state)
     return fit.announce(state)
 end
 
--- The errors of a fit to replicates, from fits that start at it and keep its h.
+-- A pattern's own count overstates its squared intensity by a share of about 2 (K(t) - t) / length, for a large t, and
+-- that lowers the pooled curve alike at all distances. Unlike the noise, it does not shrink as patterns are added. This
+-- gives the process that fits once the curve is raised again; `refit` gives C's result for a curve, or nil.
+local function without_bias(state, refit, sums)
+    local model, t = state.model, sums.length / 2
+    for _ = 1, BIAS_ROUNDS do
+        local share = math.max(-MOST_BIAS, math.min((model:k(t) - t) / t, MOST_BIAS))
+        local found = refit(ratios.without(sums) * (1 + share))
+        model = found and search.model(state._search, found.values, 1) or model
+    end
+    return model.gp
+end
+
+-- The errors of a fit to replicates, from fits that start at it and keep its h. An interval also takes in that of the
+-- process without bias.
 local function errors_between(state, solve, sums)
-    local spec, names = state._search, {}
+    local spec, process, names = state._search, state.model.gp, {}
     for _, name in ipairs(spec.free) do
         names[#names + 1] = name ~= "h" and name or nil
     end
-    local near = api.merge(spec, { start = api.pick(state.model.gp, names), model = api.merge(state.model),
+    local near = api.merge(spec, { start = api.pick(process, names), model = api.merge(state.model),
         h_low = state.model.h or 1, h_high = state.model.h or 1 })
-    return names[1] and jackknife.of_refits(state.model.gp, names, sums.nunits, function(unit)
-        local status, found = report.attempt(solve, near, ratios.without(sums, unit))
+    local function refit(values)
+        local status, found = report.attempt(solve, near, values)
         return status == "ok" and next(found.bound) == nil and found or nil
+    end
+    local covariance = names[1] and jackknife.of_refits(process, names, sums.nunits, function(unit)
+        return refit(ratios.without(sums, unit))
     end)
+    if not covariance then
+        return nil
+    end
+    local errors = jackknife.errors(process, names, covariance, sums.nunits)
+    local others = jackknife.errors(without_bias(state, refit, sums), names, covariance, sums.nunits).intervals
+    local lines = marginal.as_list(errors.intervals)
+    for k, line in ipairs(lines) do
+        line.lower, line.upper = math.min(line.lower, others[k].lower), math.max(line.upper, others[k].upper)
+    end
+    return { se = errors.se, intervals = marginal.as_rows(lines) }
 end
 
--- The same for replicates. `solve(spec, values)` fits the curve that is pooled from `sums`, the ratios of
--- replicates/ratios.lua with the mean intensity `rho`. `intensities` lists each pattern's, if they are at hand.
+-- The same as second_order.fit for replicates. `solve(spec, values)` fits the curve that is pooled from `sums`, as
+-- summary/pooled.lua gives them. `intensities` lists each pattern's, if they are at hand.
 function second_order.pooled_fit(spec, solve, sums, intensities, state)
     local whole = ratios.without(sums)
     state = solved(spec, function(wanted) return solve(wanted, whole) end, sums.rho, state)

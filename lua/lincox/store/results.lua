@@ -61,6 +61,7 @@ end
 ---@field bottom Array
 ---@field nunits count
 ---@field rho nonnegative
+---@field length positive
 
 ---@class SavedCurve
 ---@field kind string

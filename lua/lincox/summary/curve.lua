@@ -31,7 +31,7 @@ local curve = {
 local Curve = api.class("Curve")
 
 -- In place of `poisson`, the state may hold a function `_poisson` that gives it. A pooled one has in `_pooled` the
--- ratios of replicates/ratios.lua, and the mean intensity `rho`.
+-- sums of summary/pooled.lua.
 function curve.new(state)
     return api.new(Curve, state)
 end

@@ -161,6 +161,18 @@ function pooled.parts(kind, R, options)
     return R:_each(function(X, i) return PARTS[kind](X, options_of(i), kind) end)
 end
 
+-- The ratios of the patterns' parts, with their mean intensity `rho`, and the `length` of a typical one: the harmonic mean,
+-- by its weight.
+function pooled.sums(R, parts)
+    local weights = {}
+    for i, part in ipairs(parts) do
+        weights[i] = part.bottom:max()
+    end
+    weights = core.array.from(weights)
+    return api.merge(ratios.of(parts, R:_units()), { rho = R._events:sum() / R._lengths:sum(),
+        length = weights:sum() > 0 and weights:sum() / (weights / R._lengths):sum() or R._lengths:mean() })
+end
+
 local function poisson_of(kind, parts, first)
     if kind ~= "f" and kind ~= "g" then
         return kind == "j" and first.r * 0 + 1 or first.poisson
@@ -182,10 +194,10 @@ function pooled.curve(kind, R, options)
         report.fail("needs a pattern with at least 2 events, or one of each type")
     end
     local coincident = pooled.warn(R, parts, options.r[#options.r], options)
-    local sums, rho = ratios.of(parts, R:_units()), R._events:sum() / R._lengths:sum()
+    local sums = pooled.sums(R, parts)
     return curves.new(api.merge(api.pick(first, curves.SETTINGS), ratios.estimate(sums, kind ~= "f" and kind ~= "g"), {
-        kind = kind, n = math.tointeger(R._events:sum()), npatterns = #R, intensity = options.intensity and rho,
-        coincident = first.coincident and coincident, _network = R._network, _pooled = api.merge(sums, { rho = rho }),
+        kind = kind, n = math.tointeger(R._events:sum()), npatterns = #R, intensity = options.intensity and sums.rho,
+        coincident = first.coincident and coincident, _network = R._network, _pooled = sums,
         _poisson = function() return poisson_of(kind, parts, first) end }))
 end
 

@@ -18,7 +18,8 @@ local slopes = require "lincox.estimate.joint.slopes"
 
 local field = {}
 
-local MOST_SITES, MOST_DENSE_ENTRIES = 2e6, 5e7 -- of all patterns together
+local MOST_SITES, MOST_DENSE_ENTRIES = 1.5e6, 5e7 -- of all patterns together
+local MOST_CELLS = 32 -- to a range
 local MOST_PILOTS, MOST_REFINEMENTS = 5, 3
 local MUCH_FINER, MUCH_GREATER, NO_FIELD = passes.MUCH_FINER, passes.MUCH_GREATER, passes.NO_FIELD
 
@@ -30,13 +31,15 @@ function Pass:__close()
     end
 end
 
--- The grid of each pattern. Each may have its share, by length, of the most sites.
+-- The grid of each pattern, which may have its share, by length, of the most sites. The bias of a grid falls with the
+-- length of its cells, and has to stay below an error that falls with the root of the number of all events.
 local function grids_of(job, process, range, is_rough)
+    local cells, length = math.min(math.sqrt(job.R._events:sum()) / 4, MOST_CELLS), job.R._lengths:sum()
     return job.R:_each(function(X)
-        local fineness = is_rough and latent.ROUGH or latent.fine(process, #X)
-        local share = MOST_SITES * X.network.length / job.R._lengths:sum()
-        return latent.sites(X.network, process, range,
-            api.merge(fineness, { sparse = math.min(fineness.sparse, share), per_segment = 1 }), job.options)
+        local fineness = api.merge(is_rough and latent.ROUGH or latent.fine(process, #X), { per_segment = 1 })
+        fineness.cells = is_rough and fineness.cells or math.max(fineness.cells, cells)
+        fineness.sparse = math.min(fineness.sparse, MOST_SITES * X.network.length / length)
+        return latent.sites(X.network, process, range, fineness, job.options)
     end)
 end
 
