@@ -4,30 +4,34 @@ local api = require "lincox.internal.api"
 local arrays = require "lincox.array.make"
 local bands = require "lincox.summary.bands"
 local contract = require "lincox.internal.contract"
+local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local groups = require "lincox.envelope.groups"
 local intensity = require "lincox.model.intensity"
 local knox = require "lincox.envelope.knox"
 local monte_carlo = require "lincox.internal.monte_carlo"
 local pattern = require "lincox.network.pattern"
-local plan = require "lincox.summary.plan"
 local rank = require "lincox.envelope.rank"
 local replicates = require "lincox.replicates.replicates"
 local report = require "lincox.internal.report"
 local seeds = require "lincox.internal.seeds"
+local simulation = require "lincox.envelope.simulation"
+local single = require "lincox.summary.single"
 local surface = require "lincox.summary.surface"
-local ties = require "lincox.network.ties"
 local two_stage = require "lincox.envelope.two_stage"
 
 local envelope = api.module("envelope")
 
 local TWO_STAGE_SIMULATIONS = 99
+local MUCH_MORE = 1.25 -- times the pairs that a model has
 
 ---A summary function by name, or one of your own. Yours gets a pattern and the distances, and returns a
 ---number, numbers or a curve, of the same length each time. It runs on one core.
 ---@alias summary "k"|"pcf"|"f"|"g"|"j"|function
 
----@class MonteCarloOptions: RankOptions, RangeOptions, KernelOptions, WeightOptions, WeightedOptions, CostOptions, SeedOptions
+---@class ComparedOptions: RangeOptions, KernelOptions, WeightOptions, WeightedOptions, CostOptions
+
+---@class MonteCarloOptions: RankOptions, ComparedOptions, SeedOptions
 ---@field summary? summary|summary[] The functions to compare.
 ---@field nsim? count How many simulations; by default 999.
 ---@field grid? grid The sites of F.
@@ -43,84 +47,8 @@ local TWO_STAGE_SIMULATIONS = 99
 ---@field refit? boolean Makes it the two-stage test, whose level holds for a model that was fitted to these events. It
 ---  needs the fit (not one by MCMC), repeats that nsim times, and tests each refit, so nsim is by default 99.
 
-local function split_summaries(option)
-    local all, built_in, seen = type(option) == "table" and option or { option }, {}, {}
-    for _, summary in ipairs(all) do
-        if seen[summary] then
-            report.fail("summary names %s twice", contract.describe(summary))
-        end
-        seen[summary], built_in[#built_in + 1] = true, type(summary) == "string" and summary or nil
-    end
-    if #all == 0 then
-        report.fail("summary must name at least one function")
-    end
-    return all, built_in
-end
-
-local function require_cross_type(option)
-    for _, summary in ipairs((select(2, split_summaries(option)))) do
-        if summary ~= "k" and summary ~= "pcf" then
-            report.fail("only K and the pair correlation are cross-type; leave out to for %q", summary)
-        end
-    end
-end
-
--- The rows of a summary in Lua, one after another, and its distances.
-local function lua_curves(summary, X, draw, nsim, r)
-    local rows, own_r = {}, nil
-    for i = 0, nsim do
-        local values, distances = rank.values_of(summary(i == 0 and X or draw(i), r))
-        rows[i + 1], own_r = values, own_r or distances
-        if #rows[i + 1] ~= #rows[1] or #rows[1] == 0 then
-            report.fail("a summary gave %d values for the data and %d for simulation %d", #rows[1], #rows[i + 1], i)
-        end
-        core.runtime.progress("simulating", i / nsim)
-    end
-    local n = #rows[1]
-    return core.array.join(rows), own_r or n == #r and r or core.array.range(1, n, n)
-end
-
--- `null` has the `seed`, the C `simulator`, `draw(i)` and `data` for summaries in Lua, and for those in C
--- the pattern `points`, perhaps `others` or `fixed` places, and perhaps `rho`. Gives the curves, their layout and the state of
--- rank.test.
-local function simulate(null, options)
-    local nsim, X = options.nsim or 999, null.points
-    local all, built_in = split_summaries(options.summary)
-    monte_carlo.check(options, nsim)
-    local to = null.others or null.fixed
-    local settings = plan.make(X, built_in, api.merge(options, { intensity = null.rho or false, to = to,
-        to_intensity = null.fixed and #to / X.network.length, npatterns = nsim + 1 }))
-    local r, from_c = settings.r, nil
-    if #built_in > 0 then
-        local notes
-        from_c, notes = core.envelope.curves({ plan = settings.handle, simulator = null.simulator, nsim = nsim,
-            points = X._places, others = null.others and null.others._places,
-            fixed = null.fixed and { places = to._places, rho = null.rho and to.tp * 0 + #to / X.network.length or nil },
-            rho = null.rho and intensity.spec(null.rho) or nil }, null.seed)
-        if settings.has_pairs then
-            plan.warn(X, r[#r], notes, to, options.cost)
-        elseif null.data == X and ties.stacked(X) > 0 then
-            report.warn("some events coincide, which alone can reject a model by G or J; X:unique drops repeated "
-                .. "records, and estimate.risk is the model for stacked ones")
-        end
-    end
-
-    local blocks, distances, layout, taken = {}, {}, {}, 0
-    for k, summary in ipairs(all) do
-        if type(summary) == "function" then
-            blocks[k], distances[k] = lua_curves(summary, null.data, null.draw, nsim, r)
-        else
-            blocks[k], distances[k], taken = core.array.columns(from_c, taken + 1, #r), r, taken + #r
-        end
-        layout[k] = { name = type(summary) == "string" and summary or "summary" .. k, n = #distances[k] }
-    end
-    return core.array.join(blocks, nsim + 1), layout,
-        { r = core.array.join(distances), seed = null.seed, metric = settings.metric, cost = settings.cost,
-            unit = settings.unit }
-end
-
 local function run(null, options)
-    local curves, layout, state = simulate(null, options)
+    local curves, layout, state = simulation.curves(null, options)
     return rank.test(curves, layout, options, state)
 end
 
@@ -135,6 +63,21 @@ local function null_of(X, model, options)
         fixed = options.to }
 end
 
+-- Clustered events are near some of any places by chance, more than a model with too little clustering allows.
+local function warn_of_clustering(X, model, null, test)
+    local r = test.r:max()
+    local status, excess = report.attempt(function()
+        local k = single.second_order("k", X, { r = core.array.from { r }, metric = test.metric, cost = test.cost,
+            intensity = null.rho or nil })
+        return k.value[1] / (model.gp and model:k(r) or r)
+    end)
+    if test.rejected and status == "ok" and excess > MUCH_MORE then
+        report.warn("the events have %.2g times the model's pairs within %s, which can reject it whatever the places; "
+            .. "to see whether these matter, test a Cox model that was fitted to the events", excess,
+            format.length(r, test.unit))
+    end
+end
+
 -- What the two-stage test compares: the plain p-value, and what decides between equal ones.
 local function plain_result(curves, layout, state, options)
     return { p = rank.test(curves, layout, options, state).p, deviation = rank.deviation(curves) }
@@ -143,7 +86,7 @@ end
 local function plain_test(X, model, options)
     local null = null_of(X, model, options)
     local _ <close> = null.simulator
-    local curves, layout, state = simulate(null, options)
+    local curves, layout, state = simulation.curves(null, options)
     return plain_result(curves, layout, state, options)
 end
 
@@ -151,7 +94,7 @@ end
 local function run_two_stages(X, fit, options)
     X.network:_require_same(fit._network, "the fit")
     options.nsim, options.seed = options.nsim or TWO_STAGE_SIMULATIONS, seeds.take(options.seed)
-    local curves, layout, state = simulate(null_of(X, fit.model, options), options)
+    local curves, layout, state = simulation.curves(null_of(X, fit.model, options), options)
     local own = plain_result(curves, layout, state, options)
     local adjusted = two_stage.adjust(own, fit, X.network, options, plain_test)
     state.plain_p = own.p
@@ -182,7 +125,7 @@ function envelope.test(X, model, options)
     options.summary = options.summary or options.to and "k" or { "f", "g", "j" }
     options.metric = options.metric or not options.cost and model.metric or nil
     if options.to then
-        require_cross_type(options.summary)
+        simulation.require_cross_type(options.summary)
         if #options.to == 0 then
             report.fail("to must hold at least one point")
         end
@@ -192,7 +135,12 @@ function envelope.test(X, model, options)
     elseif options.refit then
         return run_two_stages(X, fit, options)
     end
-    return run(null_of(X, model, options), options)
+    local null = null_of(X, model, options)
+    local test = run(null, options)
+    if options.to then
+        warn_of_clustering(X, model, null, test)
+    end
+    return test
 end
 
 ---@class LabellingOptions: MonteCarloOptions
@@ -233,11 +181,11 @@ function envelope.labelling(X, options)
     end
     options.summary = options.summary or "k"
     local column, name = frame.get(X._marks, options.mark or X.marks[1], "mark")
-    local first = select(2, split_summaries(options.summary))[1]
+    local first = select(2, simulation.split(options.summary))[1]
     if first and options.from == nil then
         report.fail("summary %q needs from, the type of the events to summarize", first)
     elseif options.to ~= nil then
-        require_cross_type(options.summary)
+        simulation.require_cross_type(options.summary)
     end
     local types, seed = types_of(column, name, options), seeds.take(options.seed)
     local function of_type(code) return X:take(types:_with("==", code):_which()) end
@@ -274,7 +222,7 @@ end
 function envelope.groups(patterns, options)
     options = api.merge({ nsim = 999, metric = "geodesic", seed = seeds.take(options.seed) }, options)
     monte_carlo.check(options, options.nsim)
-    local all, built_in = split_summaries(options.summary or "k")
+    local all, built_in = simulation.split(options.summary or "k")
     return groups.test(replicates.of(patterns), all, built_in, options)
 end
 

@@ -278,7 +278,7 @@ local function spread_out(R, options)
         return R.group and ("%s (%s)"):format(row.name, row[R.group]) or tostring(row.name)
     end)
     return R._patterns, api.merge({ titles = titles, columns = math.min(math.ceil(math.sqrt(#R)), MOST_ACROSS),
-        letters = false, legend = false, point_size = 0.5 }, options)
+        letters = false, legend = false, mark = false, point_size = 0.5 }, options)
 end
 
 local function web_page(items, options)

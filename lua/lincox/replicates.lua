@@ -60,7 +60,8 @@ end
 
 ---@class ReadReplicatesOptions: ConditionOptions, TextOptions
 ---@field conditions? path|Rows A table with a row for each neuron, and a column of their names. By default the folder's
----  file that is called conditions, metadata or groups. A column `root` names each one's root node, and `scale` its scale.
+---  file that is called conditions, metadata or groups. A column `root` names each one's root node, and `scale` its
+---  scale.
 ---@field events? string A word in the names of the files of events, such as "spines", if a neuron has several.
 ---@field scale? scale Multiplies all coordinates, as from voxels to microns.
 ---@field unit? string The name of the unit of length.
@@ -94,8 +95,8 @@ local function read_neuron(neuron, row, options)
 end
 
 ---Reads a folder of neurons in SWC or Neurolucida's `.asc`. The events of `cell.swc` are in a table whose name holds
----that one, such as `cell.csv` or `cell_spines.csv`. With no table of conditions, the folders within are the groups, and
----those within them the animals.
+---that one, such as `cell.csv` or `cell_spines.csv`. With no table of conditions, the folders within are the groups,
+---and those within them the animals.
 ---```lua
 ---print(lc.replicates.read(lc.data.path("neurons")))
 ---```
@@ -114,8 +115,8 @@ function replicates.read(path, options)
         unused[#unused + 1] = not (type(source) == "string" and source:match("[^/]*$") == name) and name or nil
     end
     if unused[1] then
-        report.warn("passed over %s with no neuron's name: %s%s", format.count(#unused, "table"), folder.some_of(unused),
-            source and "" or "; if that holds the conditions, name it in the option conditions")
+        report.warn("passed over %s with no neuron's name: %s%s", format.count(#unused, "table"),
+            folder.some_of(unused), source and "" or "; if that holds the conditions, name it in the option conditions")
     end
     local kept, patterns, names = complete(neurons, row), {}, {}
     conditions = frame.take(conditions, row:take(kept))

@@ -59,7 +59,7 @@ local function shares(changes, names, outcome)
     return table.concat(words, ", ")
 end
 
-bench.heading(("How often the group test rejects, in %d experiments with 6 animals of 4 neurons in each group"):format(TRIALS))
+bench.heading(("How often the group test rejects, in %d experiments with twice 6 animals of 4 neurons"):format(TRIALS))
 for _, case in ipairs {
     { "No difference", {} },
     { "No difference, and animals all alike", { rho_by_animal = 0, sigma2_by_animal = 0 } },

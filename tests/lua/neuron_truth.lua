@@ -67,7 +67,8 @@ function truth.experiment(forest, changes, seed)
     math.randomseed(seed)
     for _, name in ipairs { "control", "treated" } do
         for a = 1, design.animals do
-            local rho = design.rho * (name == "treated" and design.ratio or 1) * math.exp(design.rho_by_animal * normal())
+            local rho = design.rho * (name == "treated" and design.ratio
+                or 1) * math.exp(design.rho_by_animal * normal())
             local gp = lc.gp.exponential { s = 1 / design.range, sigma2 = design.sigma2
                 * (name == "treated" and design.clustering or 1) * math.exp(design.sigma2_by_animal * normal()) }
             groups[name][a] = {}

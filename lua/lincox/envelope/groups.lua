@@ -15,7 +15,8 @@ local join = core.array.join
 -- What is permuted: the `unit` of each pattern; by unit its `group` and `block`; and their `noun`.
 local function design_of(R)
     if not R.animal or R._is_crossed then
-        return { unit = core.array.range(1, #R, #R), group = R._group, block = R.animal and R._animal or R._group * 0 + 1,
+        return { unit = core.array.range(1, #R, #R), group = R._group,
+            block = R.animal and R._animal or R._group * 0 + 1,
             noun = R.animal and "patterns within animals" or "patterns" }
     end
     local group = R._group:take(core.array.best_by(R._animal, R._animal, R._animal:max()))
@@ -24,8 +25,8 @@ end
 
 local function check_sizes(R, design)
     if not R.group or #R.groups < 2 then
-        report.fail("needs two groups or more: a table such as { control = {...}, treated = {...} }, or replicates with "
-            .. "a column of groups, which the option group names when they are read")
+        report.fail("needs two groups or more: a table such as { control = {...}, treated = {...} }, or replicates "
+            .. "with a column of groups, which the option group names when they are read")
     end
     local lone = core.array.sum_by(1, design.group, #R.groups):_with("<", 2):_which()[1]
     if lone then
@@ -52,7 +53,7 @@ end
 local function compare(R, summaries, design, labels, options)
     local found, has_warned = { scores = {}, errors = {}, layout = {}, r = {} }, false
     for k, summary in ipairs(summaries) do
-        local parts, r = nil, options.r
+        local r, parts = options.r
         if type(summary) == "function" then
             parts, r = lua_parts(summary, R, r)
         else

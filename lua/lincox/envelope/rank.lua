@@ -63,8 +63,8 @@ function rank.new(state, layout)
     return api.new(Test, state)
 end
 
--- `curves` is a matrix with the data's in its first row; `state` holds r, and perhaps a `_scale` by which the curves are
--- multiplied once they are ranked. A `verdict` has a `p` and an `alpha` that replace the plain ones.
+-- `curves` is a matrix with the data's in its first row; `state` holds r, and perhaps a `_scale` by which the curves
+-- are multiplied once they are ranked. A `verdict` has a `p` and an `alpha` that replace the plain ones.
 function rank.test(curves, layout, options, state, verdict)
     local observed = curves:row(1)
     if observed:_with("==", observed):sum() == 0 then
@@ -117,8 +117,8 @@ local function add_excursions(lines, part, unit)
         return add_excursion(lines, symbol(part) .. " leaves the envelope", part, rank.outside(part), unit)
     end
     for _, side in ipairs { { "higher", part.upper, part.observed }, { "lower", part.observed, part.lower } } do
-        add_excursion(lines, ("%s is %s in %s than in %s"):format(symbol(part), side[1], part.group, part.against), part,
-            side[2]:_with("<", side[3]), unit)
+        local what = ("%s is %s in %s than in %s"):format(symbol(part), side[1], part.group, part.against)
+        add_excursion(lines, what, part, side[2]:_with("<", side[3]), unit)
     end
 end
 

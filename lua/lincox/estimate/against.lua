@@ -26,15 +26,14 @@ local LEAST_POINTS, POINTS_TO_A_BANDWIDTH, NODES_TO_A_POINT = 101, 2, 4
 local BOXES, MOST_HALVINGS = 30, 12
 local FAINT = 1e-6 -- a share of the length within a kernel's reach, below which there is no curve
 local LEAST_FREEDOM, NORMAL = 3, 1.959964
-local CELLS_OF_A_REPLICATE = 2000
 
 ---@class AgainstOptions: ExposureOptions
----@field bandwidth? positive The standard deviation of the kernel, in the covariate's unit; by default Silverman's rule
----  on its values at the events.
+---@field bandwidth? positive The standard deviation of the kernel, in the covariate's unit; by default much as
+---  Silverman's rule gives for its values at the events.
 ---@field name? string What to call a covariate that is a field or a function.
 
--- The `value` and the `weight` at those of some places where the covariate is known, the `rows` of those, and the weight
--- that is `lost`.
+-- The `value` and the `weight` at those of some places where the covariate is known, the `rows` of those, and the
+-- weight that is `lost`.
 local function sample(source, name, places, weight)
     local value = frame.as_numbers(covariates.evaluate(source, name, places))
     if not value then
@@ -75,39 +74,37 @@ local function box_up(seen)
     return seen
 end
 
--- The samples of the events and of the length, with a unit for each value.
+-- The samples of some patterns as one, in which each value has its pattern's `unit`.
+local function joined(seen, which, unit_of)
+    local values, weights, own_units, lost = {}, {}, {}, 0
+    for i, pattern in ipairs(seen) do
+        local own = pattern[which]
+        values[i], weights[i], own_units[i], lost = own.value, own.weight, own.value * 0 + unit_of[i], lost + own.lost
+    end
+    return { value = join(values), weight = join(weights), unit = join(own_units), lost = lost }
+end
+
+-- The samples of the events and of the length, and what has their unit of length.
 local function gather(X, source, name, options)
     if api.class_of(X) == "Pattern" then
         local seen = box_up(observe(X, grid.fine(X.network), source, name, options))
         return seen.events, seen.length, X.network
     end
     local R = replicates.of(X)
-    local unit, both = R:_units(), { events = {}, length = {} }
-    R:_each(function(Y, i)
-        local sites = grid.build(Y.network, { spacing = Y.network.length / CELLS_OF_A_REPLICATE, centred = true })
-        local seen = observe(Y, sites, source, name, options)
-        for which, list in pairs(both) do
-            list[i] = api.merge(seen[which], { unit = seen[which].value * 0 + unit[i] })
-        end
-    end)
-    for which, list in pairs(both) do
-        both[which] = { lost = 0 }
-        for _, key in ipairs { "value", "weight", "unit" } do
-            local parts = {}
-            for i, own in ipairs(list) do
-                parts[i], both[which].lost = own[key], both[which].lost + (key == "value" and own.lost or 0)
-            end
-            both[which][key] = join(parts)
-        end
-    end
-    return both.events, both.length, R
+    local unit_of = R:_units()
+    local seen = R:_each(function(Y) return observe(Y, grid.of_replicate(Y.network), source, name, options) end)
+    return joined(seen, "events", unit_of), joined(seen, "length", unit_of), R
 end
 
--- Silverman's rule; but for whole numbers no less than half a step, and never too fine for the lattice.
+-- Silverman's rule, but only half way to the quartiles: where most events crowd into one range, those leave the rest
+-- ragged. For whole numbers it is no less than half a step, and it is never too fine for the lattice.
 local function usual_bandwidth(events, span)
     local values = events.value
     local spread, quartiles = values:sd(), (values:quantile(0.75) - values:quantile(0.25)) / 1.34
-    local rule = 0.9 * (quartiles > 0 and math.min(spread, quartiles) or spread) * events.weight:sum() ^ -0.2
+    if quartiles > 0 and quartiles < spread then
+        spread = math.sqrt(spread * quartiles)
+    end
+    local rule = 0.9 * spread * events.weight:sum() ^ -0.2
     local is_whole = values:map("floor"):_with("==", values):min() == 1
     return math.max(rule == rule and rule or 0, span / MOST_BANDWIDTHS, is_whole and 0.5 or 0)
 end
@@ -117,7 +114,8 @@ local function on_lattice(values, nodes, nunits)
     local position = ((values.value - nodes[1]) / (nodes[2] - nodes[1])):_with("min", #nodes - 1)
     local below = position:map("floor"):_with("min", #nodes - 2)
     local cell, share = (values.unit - 1) * #nodes + below + 1, position - below
-    return sum_by(values.weight * (1 - share), cell, nunits * #nodes) + sum_by(values.weight * share, cell + 1, nunits * #nodes)
+    local ncells = nunits * #nodes
+    return sum_by(values.weight * (1 - share), cell, ncells) + sum_by(values.weight * share, cell + 1, ncells)
 end
 
 -- The band is that of a Poisson process, or where it is wider that of the variation between the units. It is symmetric
@@ -169,8 +167,8 @@ function estimate.intensity_against(X, covariate, options)
     end
     local bandwidth = options.bandwidth or usual_bandwidth(events, high - low)
     if bandwidth < (high - low) / MOST_BANDWIDTHS then
-        report.fail("bandwidth must be at least %.3g, since %s runs from %s to %s; for a narrower one, take a part of the "
-            .. "network", 1.01 * (high - low) / MOST_BANDWIDTHS, name, format.number(low), format.number(high))
+        report.fail("bandwidth must be at least %.3g, since %s runs from %s to %s; for a narrower one, take a part of "
+            .. "the network", 1.01 * (high - low) / MOST_BANDWIDTHS, name, format.number(low), format.number(high))
     end
     local x = range(low, high, math.max(LEAST_POINTS, math.ceil(POINTS_TO_A_BANDWIDTH * (high - low) / bandwidth)))
     return rows.curve(name, x, "intensity", band_at(x, events, length, bandwidth), ("events per %s%s (bandwidth %s)")

@@ -95,7 +95,8 @@ function estimate.min_contrast(data, options)
         _network = net }
     if curve._pooled then
         local function solve(wanted, whole) return core.estimate.contrast(wanted, contrast, whole:take(rows)) end
-        return second_order.pooled_fit(spec, solve, curve._pooled, R and second_order.intensities(R, options) or nil, state)
+        return second_order.pooled_fit(spec, solve, curve._pooled, R and second_order.intensities(R, options) or nil,
+            state)
     end
     local function solve(wanted) return core.estimate.contrast(wanted, contrast, values) end
     return second_order.fit(spec, solve, curve.intensity or curve.n / net.length, state)

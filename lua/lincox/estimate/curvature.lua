@@ -50,8 +50,8 @@ function curvature.stencil(process, names)
     return points
 end
 
--- The `score` and the `information` of a log likelihood in m parameters, from its value at the centre and `around` it on
--- the stencil.
+-- The `score` and the `information` of a log likelihood in m parameters, from its value at the centre and `around` it
+-- on the stencil.
 function curvature.differences(centre, around, m)
     local entries, drops, slope, taken = {}, {}, {}, 0
     for i = 1, m do

@@ -13,8 +13,8 @@ local estimate = api.functions("estimate")
 ---@field bandwidth? positive The standard deviation of the kernel. By default the one that best predicts
 ---  events that were held out, in eight folds; but if some are coincident, no less than the median distance from one
 ---  of their places to the next.
----@field adaptive? boolean Narrows each event's kernel where events are dense and widens it where they are few, by up to
----  four times. The bandwidth is then their geometric mean.
+---@field adaptive? boolean Narrows each event's kernel where events are dense and widens it where they are few, by up
+---  to four times. The bandwidth is then their geometric mean.
 ---@field weights? numbers|string A weight for each event, or the name of a numeric mark.
 ---@field period? period Smooths dated events in time as well, and gives a map for each such period.
 ---@field time_bandwidth? positive The standard deviation of that kernel, in days; by default a quarter of a period.

@@ -118,7 +118,8 @@ end
 --   _search             from estimate/search.lua
 --   _beta, _covariance  of the trend, in the user's terms
 --   _se, _design        in a likelihood fit of an LGCP: its parameters' errors, and from trend/design.lua
---   _quantiles, _groups in a joint fit: how many errors each term's interval reaches, and the groups' `name` and `levels`
+--   _quantiles          in a joint fit, how many errors each term's interval reaches
+--   _groups             and the `name` and the `levels` of its groups
 function fit.new(state)
     for _, name in ipairs { "parameters", "settings", "rhat", "ess", "variation" } do
         format.record(state[name])
@@ -134,7 +135,8 @@ function fit.announce(state)
     return fit.new(state)
 end
 
----Gives a smooth term as a curve: the rate along its covariate, over that at the middle knot, with a 95% band.
+---Gives a smooth term as a curve: the rate along its covariate, over its geometric mean along the network, with a 95%
+---band.
 ---```lua
 ---local fit = lc.estimate.poisson(lc.data.chicago(), { smooth = { "y" } })
 ---lc.plot(fit:effect("y"), "north.png")
@@ -200,6 +202,11 @@ local function describe_terms(self)
     return format.indent(format.columns(rows))
 end
 
+local function describe_variation(variation)
+    local text = ("  the log level varies by %.2g between patterns"):format(variation.pattern)
+    return variation.animal and text .. (", and by %.2g between animals"):format(variation.animal) or text
+end
+
 function Fit:_describe()
     local lines = { ("%s fit of %s %s"):format(METHODS[self.method].title, kinds[self.model.kind].article, self.model) }
     if self.npatterns then
@@ -209,8 +216,7 @@ function Fit:_describe()
         table.insert(lines, describe_terms(self))
     end
     if self.variation then
-        table.insert(lines, ("  the log level varies by %s between patterns%s"):format(format.number(self.variation.pattern, 2),
-            self.variation.animal and (", and by %s between animals"):format(format.number(self.variation.animal, 2)) or ""))
+        table.insert(lines, describe_variation(self.variation))
     end
     if self.rate_ratios and self.converged then
         table.insert(lines, ratios.describe(self.rate_ratios, RATIO_LEVEL))

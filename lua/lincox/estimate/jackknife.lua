@@ -1,5 +1,5 @@
--- Errors from the variation between independent units, by leaving out each in turn. Square matrices here are arrays, row
--- after row.
+-- Errors from the variation between independent units, by leaving out each in turn. Square matrices here are arrays,
+-- row after row.
 local core = require "lincox.core"
 local families = require "lincox.gp.families"
 local marginal = require "lincox.estimate.marginal"

@@ -20,6 +20,8 @@ local joint = {}
 
 local from, join, product, range = core.array.from, core.array.join, core.array.product, core.array.range
 
+local MANY_EXPECTED = 20
+
 local function check(R, options)
     if (options.degree or 0) > 0 or options.origin then
         report.fail("a polynomial in the coordinates is not shared by patterns on different networks; use covariates")
@@ -41,8 +43,8 @@ local function by_pattern(shared, key)
 end
 
 -- The coefficients, their covariance and their degrees of freedom: the intercept, the covariates, and then the groups.
--- A pattern's level is measured at the centre of the terms, and falls as their coefficients grow by how far its own mean
--- lies above that.
+-- A pattern's level is measured at the centre of the terms, and falls as their coefficients grow by how far its own
+-- mean lies above that.
 local function coefficients_of(shared, mixed, y)
     local p, effects = #shared.beta, mixed.solve(y)
     local g, means = #effects, p > 0 and join({ join(by_pattern(shared, "mean")) }, #y)
@@ -61,7 +63,8 @@ local function coefficients_of(shared, mixed, y)
         local square, before, size = table.unpack(block)
         for i = 1, size do
             for j = 1, size do
-                covariance = covariance + square[(i - 1) * size + j] * product(responses[before + i], responses[before + j], 1)
+                local outer = product(responses[before + i], responses[before + j], 1)
+                covariance = covariance + square[(i - 1) * size + j] * outer
             end
         end
     end
@@ -79,8 +82,8 @@ local function intensity_of(shared, i, level)
     return trend.intensity({ design = d, beta = beta }, { _smooth = true })
 end
 
--- The fields that both kinds of fit have. `found` has by pattern the level `y`, its `variance`, and the level of its `own`
--- model, which `model_of(rho)` makes.
+-- The fields that both kinds of fit have. `found` has by pattern the level `y`, its `variance`, and the level of its
+-- `own` model, which `model_of(rho)` makes.
 local function state_of(R, units, shared, found, model_of)
     local mixed, d = levels.fit(R, units, found.y, found.variance), shared.patterns[1].design
     local beta, covariance, freedom = coefficients_of(shared, mixed, found.y)
@@ -105,10 +108,18 @@ local function state_of(R, units, shared, found, model_of)
     return state
 end
 
--- A count gives the log of its mean almost without bias if a half is added.
+-- A count gives the log of its mean almost without bias if a half is added. Its variance follows from the count that
+-- its group leads one to expect: by its own, the patterns that happen to be sparse would weigh less.
 local function poisson_levels(R, shared)
-    local mass = from(by_pattern(shared, "mass"))
-    return { y = ((R._events + 0.5) / mass):map("log"), variance = 1 / (R._events + 0.5),
+    local mass, ngroups = from(by_pattern(shared, "mass")), R._group:max()
+    local rate = core.array.sum_by(R._events, R._group, ngroups) / core.array.sum_by(mass, R._group, ngroups)
+    local expected = mass * rate:take(R._group)
+    local empty = (R._events:_with("==", 0) * core.array.combine(MANY_EXPECTED, "<", expected)):_which()[1]
+    if empty then
+        report.warn("%s has no event where about %s were to be expected; if it was not counted, leave it out with "
+            .. "R:where", R.conditions[empty].name, format.number(expected[empty], 2))
+    end
+    return { y = ((R._events + 0.5) / mass):map("log"), variance = 1 / (expected + 0.5),
         own = (R._events / mass):map("log") }
 end
 
@@ -123,9 +134,9 @@ function joint.poisson(R, options)
         aic = 2 * (#R + #shared.beta - loglik), objective = -loglik, converged = true, at_bound = {}, settings = {} }))
 end
 
--- A pattern's level still comes from its count, and the field gives the variance of that, and its bias. The likelihood's
--- own estimate would take a group that clusters more for a sparser one. Patterns with under 2 events say nothing of the
--- field.
+-- A pattern's level still comes from its count, and the field gives the variance of that, and its bias. The
+-- likelihood's own estimate would take a group that clusters more for a sparser one. Patterns with under 2 events say
+-- nothing of the field.
 function joint.laplace(R, spec, options)
     check(R, options)
     local units, rich = R:_units(), core.array.combine(2, "<=", R._events)
@@ -133,11 +144,11 @@ function joint.laplace(R, spec, options)
         report.fail("needs a pattern with at least 2 events")
     end
     local shared = slopes.fit(R, units, options)
-    local fitted = field.fit { R = R:where { events = function(n) return n >= 2 end }, units = units:take(rich:_which()),
-        spec = spec, trend = shared, options = options }
+    local fitted = field.fit { R = R:where { events = function(n) return n >= 2 end },
+        units = units:take(rich:_which()), spec = spec, trend = shared, options = options }
     local found, position = poisson_levels(R, shared), core.array.running_sum(rich):_with("max", 1)
     local poor = core.array.choose(R._events * (1 - rich), R._events * (found.own - 1), 0)
-    local from_field = rich * (fitted.variance:take(position) - found.variance):_with("max", 0)
+    local from_field = rich * (fitted.variance:take(position) - 1 / (R._events + 0.5)):_with("max", 0)
     found.y, found.variance = found.y + from_field:_with("min", 1) / 2, found.variance + from_field
     local process, loglik = fitted.state.model.gp, fitted.loglik + shared.loglik + poor:sum()
     local state = state_of(R, units, shared, found, function(rho) return search.model(spec, process, rho) end)

@@ -47,8 +47,8 @@ end
 ---fit has standard errors and intervals, an AIC to set beside that of `estimate.poisson`, and a `posterior` for maps.
 ---It warns where it cannot be trusted.
 ---
----Replicates share the covariance and the covariates' effect, and there is an effect for each group and each pattern. The
----intervals then come from the variation between animals or patterns.
+---Replicates share the covariance and the covariates' effect, and there is an effect for each group and each pattern.
+---The intervals then come from the variation between animals or patterns.
 ---```lua
 ---local fit = lc.estimate.laplace(lc.data.dendrite())
 ---print(fit, fit.posterior.mean)

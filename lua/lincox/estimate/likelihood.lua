@@ -27,7 +27,8 @@ local function prepare(method, net, nevents, range_of, options)
     if settings.rmin >= settings.rmax then
         report.fail("rmin = %g must be below rmax = %g", settings.rmin, settings.rmax)
     end
-    return spec, settings, api.merge(settings, { network = net._handle, metric = metric, criterion = method, search = spec })
+    return spec, settings, api.merge(settings, { network = net._handle, metric = metric, criterion = method,
+        search = spec })
 end
 
 local function events_of(X, options)
@@ -37,7 +38,8 @@ end
 local function of_pattern(method, X, options)
     pooled.refuse_lists(options)
     local net = X.network
-    local spec, settings, estimator = prepare(method, net, #X, function(metric) return plan.range(X, metric) end, options)
+    local spec, settings, estimator = prepare(method, net, #X, function(metric) return plan.range(X, metric) end,
+        options)
     local events = events_of(X, options)
     local function solve(wanted)
         local result, notes = core.estimate.fit(api.merge(estimator, { search = wanted }), events)
@@ -61,7 +63,9 @@ local function of_replicates(method, R, options)
         return api.merge(ratios.weighted(mass, pooled.weight(X, own)), { notes = notes })
     end)
     pooled.warn(R, parts, settings.rmax, options)
-    local function solve(wanted, mass) return core.estimate.fit_mass(api.merge(estimator, { search = wanted }), mass) end
+    local function solve(wanted, mass)
+        return core.estimate.fit_mass(api.merge(estimator, { search = wanted }), mass)
+    end
     return second_order.pooled_fit(spec, solve, pooled.sums(R, parts), second_order.intensities(R, options),
         { method = method, settings = settings, npatterns = #R, _network = R._network })
 end

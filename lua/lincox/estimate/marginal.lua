@@ -67,8 +67,8 @@ local function range_interval(process, names, covariance, quantile)
 end
 
 -- From the curvature at the top: the `se` and the `intervals` of its parameters, and what is `added` by them to the
--- covariance of the coefficients. Nil where the top is not round. An interval reaches `found.quantile` errors, if that is
--- given.
+-- covariance of the coefficients. Nil where the top is not round. An interval reaches `found.quantile` errors, if that
+-- is given.
 function marginal.errors(process, found)
     local names, covariance, slopes = found.names, found.covariance, found.beta_slopes
     if not covariance then

@@ -155,7 +155,8 @@ local function refine(X, spec, pass, options)
         local was_inside = pass.state.converged
         pass = succeed(pass, open(X, spec, sites, options))
         if not (was_inside and climb(pass, spec, process, options)) then
-            conclude(pass, spec, core.latent.fit({ pass.problem }, marginal.refinement(spec, pass.design.sites, process)))
+            local refinement = marginal.refinement(spec, pass.design.sites, process)
+            conclude(pass, spec, core.latent.fit({ pass.problem }, refinement))
         end
         is_calibrated = pass.values.sigma2 < math.max(MUCH_GREATER * process.sigma2, NO_FIELD)
     end

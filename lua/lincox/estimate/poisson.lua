@@ -39,8 +39,8 @@ end
 ---Fits a Poisson process whose log intensity is linear in covariates, by maximum likelihood. Its standard
 ---errors assume no clustering; pass the fit as the `intensity` of a Cox fit to have them corrected.
 ---
----Replicates share the covariates' effect, and each has its own level. The fit compares their groups, with errors from the
----variation between animals or patterns, which hold under clustering too.
+---Replicates share the covariates' effect, and each has its own level. The fit compares their groups, with errors from
+---the variation between animals or patterns, which hold under clustering too.
 ---```lua
 ---local crimes = lc.data.chicago()
 ---local trend = lc.estimate.poisson(crimes, { degree = 1 })

@@ -111,8 +111,8 @@ local function signed_p(X, is_case, sites, bandwidth, test)
 end
 
 ---Maps the share of one type among the events, such as that of fatal ones among all crashes: the kernel density of the
----cases over that of all. Divide it by its `overall` share for a ratio. It is `significant` where it differs from that by
----more than it does anywhere when the types are shuffled.
+---cases over that of all. Divide it by its `overall` share for a ratio. It is `significant` where it differs from that
+---by more than it does anywhere when the types are shuffled.
 ---```lua
 ---local thefts = lc.estimate.relative_risk(lc.data.chicago(), { case = "theft", bandwidth = 200, nsim = 99, seed = 1 })
 ---print(thefts, thefts.p)

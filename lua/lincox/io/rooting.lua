@@ -55,8 +55,8 @@ local function warn_of_fragments(drawing, is_joined, unit)
     local lengths = lines.lengths(drawing)
     local apart = (lengths * (1 - is_joined)):sum()
     if apart > 0 then
-        report.warn("%s of the length (%.2g%%) is not joined to the root. It has no path_distance, and its order counts "
-            .. "from its own first node; largest_component drops it", format.length(apart, unit),
+        report.warn("%s of the length (%.2g%%) is not joined to the root. It has no path_distance, and its order "
+            .. "counts from its own first node; largest_component drops it", format.length(apart, unit),
             100 * apart / lengths:sum())
     end
 end

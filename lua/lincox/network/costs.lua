@@ -1,8 +1,8 @@
 -- Attributes as costs, for the least-cost metric of src/network/cost.h.
 --
 -- A cost is that of a whole line of the source, and each of the line's segments has a copy of it. So a network has
--- `_spans`: a list of which each entry has the `names` of some attributes, and by segment the `lengths` that their values
--- are for. The first entry is for whole lines. Any other attribute is for its own segment.
+-- `_spans`: a list of which each entry has the `names` of some attributes, and by segment the `lengths` that their
+-- values are for. The first entry is for whole lines. Any other attribute is for its own segment.
 local core = require "lincox.core"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
@@ -57,7 +57,8 @@ function costs.spans_of_part(net, seg, is_cut)
     return spans[1] and spans
 end
 
--- Whether a new column was made from what the lines have: it does not change along any, though the segments' lengths do.
+-- Whether a new column was made from what the lines have: it does not change along any, though the segments' lengths
+-- do.
 local function is_of_lines(net, column)
     if not (net.feature and frame.is_numeric(column)) then
         return false
@@ -90,8 +91,9 @@ local function pace_of(net, column, name)
     end
     local bad = (values:_finite() * core.array.combine(0, "<", values)):_first_false()
     if bad then
-        report.fail("cost must be known and above 0 everywhere, but %s is %s on segment %s; fill it in with net:with, or "
-            .. "keep the segments that have it with net:where", name, format.number(values[bad]), net:segment(bad).seg)
+        report.fail("cost must be known and above 0 everywhere, but %s is %s on segment %s; fill it in with net:with, "
+            .. "or keep the segments that have it with net:where", name, format.number(values[bad]),
+            net:segment(bad).seg)
     end
     return values / (span and span.lengths or net._drawing.length)
 end

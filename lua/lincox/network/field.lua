@@ -7,7 +7,6 @@ local frame = require "lincox.internal.frame"
 local grid = require "lincox.network.grid"
 local items = require "lincox.internal.items"
 local report = require "lincox.internal.report"
-local rooting = require "lincox.io.rooting"
 
 local field = {}
 
@@ -88,7 +87,7 @@ function field.of_source(net, source, options)
         net:_require_same(sites.network, "grid")
     elseif sites then
         sites = net:grid(sites)
-    elseif type(source) == "string" and not (net._arbor and frame.find(net._attributes, source) == rooting.DISTANCE) then
+    elseif type(source) == "string" and not net:_changes_along(source) then
         sites = grid.build(net, { spacing = net.length, centred = true })
     else
         sites = grid.fine(net)

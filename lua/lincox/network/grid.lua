@@ -6,7 +6,7 @@ local report = require "lincox.internal.report"
 
 local grid = {}
 
-local FINE_CELLS = 20000
+local FINE_CELLS, REPLICATE_CELLS = 20000, 2000
 
 ---@class GridOptions
 ---@field density? positive Gives a segment of length l floor(density * l) inner sites.
@@ -63,6 +63,11 @@ end
 -- The grid on which functions of a place are tabulated and integrated.
 function grid.fine(net)
     return grid.build(net, { spacing = net.length / FINE_CELLS, centred = true, least = 3 })
+end
+
+-- The same for one network of many.
+function grid.of_replicate(net)
+    return grid.build(net, { spacing = net.length / REPLICATE_CELLS, centred = true })
 end
 
 -- n sites at equal steps along the whole network, however many segments it has.

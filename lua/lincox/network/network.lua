@@ -303,13 +303,17 @@ function Network._lazy.soma(self)
     return place and pattern.new(self, place)
 end
 
--- An attribute's column at some places. The path distance alone changes along a segment.
+-- Whether an attribute changes along a segment, as the path distance alone does.
+function Network:_changes_along(name)
+    return self._arbor and frame.find(self._attributes, name) == rooting.DISTANCE
+end
+
+-- An attribute's column at some places.
 function Network:_attribute_at(name, places)
-    local column, own = frame.get(self._attributes, name, "attribute")
-    if self._arbor and own == rooting.DISTANCE then
+    if self:_changes_along(name) then
         return rooting.distance_at(self._arbor, places.seg, places.tp)
     end
-    return frame.take_column(column, places.seg)
+    return frame.take_column(frame.get(self._attributes, name, "attribute"), places.seg)
 end
 
 function Network._lazy._grids()

@@ -358,7 +358,12 @@ function Pattern:nearest(options)
     local to = options.to or self
     self.network:_require_same(to.network, "to")
     local query = api.merge({ metric = "geodesic", k = 1, same = not options.to }, options)
-    return core.network.kth(costs.handle(self.network, query), to._places, self._places, query)
+    local distances, which = core.network.kth(costs.handle(self.network, query), to._places, self._places, query)
+    if which:_first_false() then
+        report.warn("%s no path to such a neighbour, so the distance is infinite; largest_component drops what is "
+            .. "cut off", format.count(#self - #which:_which(), "event has", "events have"))
+    end
+    return distances, which
 end
 
 ---Carries the events, with their marks, to a part of their network. Those outside it stay behind, and one on a

@@ -55,8 +55,8 @@ local function by_reference(net, t)
     return { seg = seg * given, tp = along, missing = 1 - given, given = { { "seg", names }, { "tp", tp } } }
 end
 
--- The places of the nodes in a column, with seg 0 for those that the network lacks. Those that its source lacked too are
--- `unknown_node`.
+-- The places of the nodes in a column, with seg 0 for those that the network lacks. Those that its source lacked too
+-- are `unknown_node`.
 local function node_places(net, t, column)
     local names = t:ids(column)
     t.used[column] = nil

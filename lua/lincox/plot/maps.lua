@@ -17,6 +17,8 @@ local units = require "lincox.network.units"
 local maps = {}
 
 local MOST_TYPES = 12
+local HALOS = { { sign = 1, colour = 0xFBD3C0, label = "significantly higher" },
+    { sign = -1, colour = 0xC3DDF2, label = "significantly lower" } }
 local HALO_WIDTH = 3 -- points, beyond the widest line
 local IN_DENDROGRAMS = { Network = true, Pattern = true, Field = true }
 local EVENTS_IN_A_ROUND, MOST_ROUNDS = 500, 100
@@ -43,9 +45,10 @@ local function add_field(p, f, axes, options)
     local widths, level = options.style == "width" and { 0.4 * thin, 9 * thin },
         scales.levels(p.scale, values):take(cells.site)
     local is_loud = f.significant and f.significant.value:take(cells.site):map("abs") or 1
-    if f.significant and is_loud:max() > 0 then
-        table.insert(p, layers.lines(cells, is_loud:_which(),
-            { colour = palette.HALO, size = scales.width(1, thin) + HALO_WIDTH, label = "significant" }))
+    for _, halo in ipairs(f.significant and HALOS or {}) do
+        local which = f.significant.value:take(cells.site):_with("==", halo.sign):_which()
+        p[#p + 1] = #which > 0 and layers.lines(cells, which,
+            { colour = halo.colour, size = scales.width(1, thin) + HALO_WIDTH, label = halo.label }) or nil
     end
     for _, style in ipairs(scales.styles(p.scale)) do
         local look = { colour = style.colour, size = scales.width(style.weight, thin) }
@@ -55,7 +58,8 @@ local function add_field(p, f, axes, options)
         end
         local is_own = level:_with("==", style.level)
         if f.significant then -- what may be chance stays thin
-            table.insert(p, layers.lines(cells, (is_own * (1 - is_loud)):_which(), api.merge(look, { size = 1.5 * thin })))
+            table.insert(p, layers.lines(cells, (is_own * (1 - is_loud)):_which(),
+                api.merge(look, { size = 1.5 * thin })))
         end
         table.insert(p, layers.lines(cells, (is_own * is_loud):_which(), look))
     end

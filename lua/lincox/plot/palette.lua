@@ -1,7 +1,7 @@
 -- Colours and markers that survive colour blindness and grey print.
 local palette = {
     INK = 0x000000, FRAME = 0x555555, STREET = 0x9A9A9A, BAND = 0xCCDCEA, ALARM = 0xD55E00,
-    QUIET = 0xD4D4D4, WASH = 0xECECEC, PICKED = 0x0B3C8C, HALO = 0xF0E442,
+    QUIET = 0xD4D4D4, WASH = 0xECECEC, PICKED = 0x0B3C8C,
     BAND_OPACITY = 0.15, -- of a band in its curve's colour
     MARKERS = { "circle", "triangle", "square", "diamond", "plus", "cross", "wedge" },
     DASHES = { { 6, 2.5 }, { 1.3, 2 }, { 6, 2, 1.3, 2 }, { 3, 2 }, { 10, 3 } },

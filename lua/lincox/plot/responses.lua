@@ -14,7 +14,7 @@ end
 
 -- `curves` are tables from rows.curve.
 function responses.panel(curves, options)
-    local p, highest = { xlabel = curves[1].columns[1], ylabel = curves[1].heading }, 0
+    local p, highest = { xlabel = curves[1].columns[1], ylabel = (curves[1].heading:gsub(" %(bandwidth.*", "")) }, 0
     for _, curve in ipairs(curves) do
         highest = math.max(highest, (select(2, core.array.limits((select(2, columns_of(curve))), true))))
     end

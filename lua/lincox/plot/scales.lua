@@ -124,8 +124,8 @@ end
 function scales.new(measure, options)
     local spread, log = spread_of(measure), options.log
     if log == nil then
-        log = not measure.middle and spread.least >= 0 and spread.top > SKEWED * math.max(spread.median, spread.mean / 2)
-            and options.style ~= "width" and not (options.limits and options.limits[1] <= 0)
+        log = spread.least >= 0 and spread.top > SKEWED * math.max(spread.median, spread.mean / 2)
+            and options.style ~= "width" and not (options.limits and options.limits[1] <= 0) and not measure.middle
     end
     local low, high
     if options.limits then

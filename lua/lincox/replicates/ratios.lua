@@ -39,7 +39,7 @@ function ratios.quantile(freedom)
 end
 
 -- The pooled `value`, its `se`, and an interval from `lower` to `upper`, which for a curve that is `positive` is
--- symmetric in its logarithm.
+-- symmetric in its logarithm. Any other is a probability.
 function ratios.estimate(pooled, positive)
     local found = core.pool.pool(pooled)
     local value, se = found.value, found.variance:map("sqrt")
@@ -48,7 +48,8 @@ function ratios.estimate(pooled, positive)
         local factor = choose(value, margin / value, margin):map("exp")
         return { value = value, se = se, lower = value / factor, upper = value * factor }
     end
-    return { value = value, se = se, lower = (value - margin):_with("max", 0), upper = (value + margin):_with("min", 1) }
+    return { value = value, se = se, lower = (value - margin):_with("max", 0),
+        upper = (value + margin):_with("min", 1) }
 end
 
 return ratios

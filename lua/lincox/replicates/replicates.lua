@@ -15,8 +15,8 @@ local sum_by = core.array.sum_by
 -- The keys of the headings that mean each thing, and of the groups that others are compared with.
 local HEADINGS = {
     group = { "group", "condition", "treatment", "genotype" },
-    animal = { "animal", "animalid", "mouse", "mouseid", "rat", "ratid", "fly", "flyid", "subject", "subjectid", "donor",
-        "donorid", "brain", "specimen" },
+    animal = { "animal", "animalid", "mouse", "mouseid", "rat", "ratid", "fly", "flyid", "subject", "subjectid",
+        "donor", "donorid", "brain", "specimen" },
 }
 local CONTROLS = { "control", "controls", "ctrl", "ctl", "wt", "wildtype", "sham", "vehicle", "saline", "untreated" }
 local MOST_RATIO = 100 -- between the length of a network and the median one's
@@ -39,8 +39,8 @@ local Replicates = api.class("Replicates")
 ---@class ConditionOptions
 ---@field group? string|false The column of the groups. By default one that is called group, condition, treatment or
 ---  genotype.
----@field animal? string|false The column of the animals. By default one that is called animal, mouse, rat, fly, subject,
----  donor, brain or specimen; false takes the patterns to be independent.
+---@field animal? string|false The column of the animals. By default one that is called animal, mouse, rat, fly,
+---  subject, donor, brain or specimen; false takes the patterns to be independent.
 ---@field control? number|string|boolean The group that the others are compared with. By default one that is called
 ---  control, wild type, sham, vehicle or the like, or else the first by name.
 

@@ -170,23 +170,22 @@ local function share_in_short_components(net, r)
     return (lengths * lengths:_with("<", r)):sum() / net.length
 end
 
--- Warns of what C noticed in pairs, which may be `cross`-type. `remedy` adds to that for a range that is too long.
-function plan.warn_of_pairs(rmax, notes, cross, remedy)
+-- Warns if a share of the network ends before rmax. `remedy` adds to the advice.
+function plan.warn_of_reach(rmax, share, remedy)
+    if share > SMALL_SHARE then
+        report.warn("r = %s is beyond the reach of about %.0f%% of the network, which biases K and g "
+            .. "low there; use a smaller rmax%s", format.number(rmax), 100 * share, remedy or "")
+    end
+end
+
+-- Warns of what C noticed in the pairs of the data, which may be `cross`-type, or measured by a `cost`.
+function plan.warn(X, rmax, notes, cross, cost)
     if notes.coincident > 0 then
         report.warn("left out %s at distance 0. Coincident events leave a hole near 0 that no Cox model fits; fit from "
             .. "an rmin beyond it, and for a map use estimate.risk",
             format.count(cross and notes.coincident or notes.coincident // 2, "pair"))
     end
-    if notes.cut_short > SMALL_SHARE then
-        report.warn("r = %s is beyond the reach of about %.0f%% of the network, which biases K and g "
-            .. "low there; use a smaller rmax%s", format.number(rmax), 100 * notes.cut_short, remedy or "")
-    end
-end
-
--- The same for one pattern, whose pairs may be measured by a `cost`.
-function plan.warn(X, rmax, notes, cross, cost)
-    local share = math.max(notes.cut_short, cost and 0 or share_in_short_components(X.network, rmax))
-    plan.warn_of_pairs(rmax, api.merge(notes, { cut_short = share }), cross,
+    plan.warn_of_reach(rmax, math.max(notes.cut_short, cost and 0 or share_in_short_components(X.network, rmax)),
         X.network.ncomponents > 1 and " or the largest component" or nil)
 end
 

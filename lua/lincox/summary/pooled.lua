@@ -13,6 +13,7 @@ local single = require "lincox.summary.single"
 local pooled = {}
 
 local MOST_CONSULTED = 25 -- patterns, for a default
+local MANY_COINCIDENT = 0.02 -- ordered pairs for each event
 
 ---For replicates: a list with each one's intensity, or a fit to them all.
 ---@alias intensities Fit|table
@@ -135,7 +136,8 @@ PARTS.pcf, PARTS.g = PARTS.k, PARTS.f
 function PARTS.j(X, options)
     local f, g = single.spacing("f", X, options), single.spacing("g", X, options)
     local weight = #X * (f.value + g.value):_finite()
-    return { top = ratios.weighted(1 - g.value, weight).top, bottom = ratios.weighted(1 - f.value, weight).top, curve = f }
+    return { top = ratios.weighted(1 - g.value, weight).top, bottom = ratios.weighted(1 - f.value, weight).top,
+        curve = f }
 end
 
 function PARTS.third_order(X, options)
@@ -148,10 +150,16 @@ end
 function pooled.warn(R, parts, rmax, options)
     local all = { coincident = 0, cut_short = 0 }
     for i, part in ipairs(parts) do
-        all.coincident = all.coincident + (part.notes and part.notes.coincident or 0)
-        all.cut_short = all.cut_short + (part.notes and part.notes.cut_short * #R[i] / math.max(R._events:sum(), 1) or 0)
+        if part.notes then
+            all.coincident = all.coincident + part.notes.coincident
+            all.cut_short = all.cut_short + part.notes.cut_short * #R[i] / math.max(R._events:sum(), 1)
+        end
     end
-    plan.warn_of_pairs(rmax, all, options.to)
+    if all.coincident > MANY_COINCIDENT * R._events:sum() then
+        report.warn("left out %s at distance 0, which lowers the curves near there; X:jitter spreads events whose "
+            .. "places were rounded", format.count(options.to and all.coincident or all.coincident // 2, "pair"))
+    end
+    plan.warn_of_reach(rmax, all.cut_short)
     return all.coincident
 end
 
@@ -161,8 +169,8 @@ function pooled.parts(kind, R, options)
     return R:_each(function(X, i) return PARTS[kind](X, options_of(i), kind) end)
 end
 
--- The ratios of the patterns' parts, with their mean intensity `rho`, and the `length` of a typical one: the harmonic mean,
--- by its weight.
+-- The ratios of the patterns' parts, with their mean intensity `rho`, and the `length` of a typical one: the harmonic
+-- mean, by its weight.
 function pooled.sums(R, parts)
     local weights = {}
     for i, part in ipairs(parts) do

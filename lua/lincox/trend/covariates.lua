@@ -5,9 +5,12 @@ local field = require "lincox.network.field"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 local splines = require "lincox.trend.splines"
 
 local covariates = {}
+
+local AXES = { x = true, y = true, z = true }
 
 ---@class CovariateOptions: ExposureOptions
 ---@field covariates? table Names of segment attributes or of coordinates, and by name fields or functions of a place.
@@ -18,7 +21,7 @@ local covariates = {}
 
 -- The column of an attribute, a field or a function at the points of X.
 function covariates.evaluate(source, name, X)
-    if (source == "x" or source == "y" or source == "z") and X[source] and not frame.find(X.network._attributes, source) then
+    if AXES[source] and X[source] and not frame.find(X.network._attributes, source) then
         return X[source]
     elseif type(source) == "string" then
         return X.network:_attribute_at(source, X._places)
@@ -39,7 +42,10 @@ function covariates.evaluate(source, name, X)
 end
 
 local function check_known(name, known)
-    if known:min() == 0 then
+    if known:min() == 0 and name == rooting.DISTANCE then
+        report.fail("%s is missing on what is not joined to the root; drop that with X:largest_component, and from "
+            .. "replicates with R:map", name)
+    elseif known:min() == 0 then
         report.fail("covariate %s is missing or not finite at %s; fill it in with net:with, or keep the segments that "
             .. "have it with net:where", name, format.count(known:_with("==", 0):sum(), "place"))
     end
@@ -135,8 +141,8 @@ function covariates.read(options, sites, events)
     return list
 end
 
--- Gives the same levels and knots to each of some lists from covariates.read, which are of different patterns. The knots
--- follow the events, if there are any.
+-- Gives the same levels and knots to each of some lists from covariates.read, which are of different patterns. The
+-- knots follow the events, if there are any.
 function covariates.settle(lists)
     for k, first in ipairs(lists[1]) do
         local levels, samples = {}, {}

@@ -82,14 +82,16 @@ local function smooth_terms(d, name)
     return core.array.from(positions), found
 end
 
--- The rate along a smooth covariate, over that at its middle knot. `covariance` is that of the coefficients `beta`, row
--- after row, and an interval reaches `quantile` standard errors.
+-- The rate along a smooth covariate, over its geometric mean along the network. `covariance` is that of the
+-- coefficients `beta`, row after row, and an interval reaches `quantile` standard errors.
 function ratios.curve(d, name, beta, covariance, quantile)
     local positions, covariate = smooth_terms(d, name)
     local knots, values = covariate.knots, covariate.values or covariates.evaluate(covariate.attribute, name, d.sites)
     local x = core.array.range(math.min(values:min(), knots[1]), math.max(values:max(), knots[#knots]), CURVE_POINTS)
-    local middle, terms, logs, variance = (#knots + 1) // 2, splines.terms(knots, x), 0, 0
-    terms[middle - 1] = terms[middle - 1] - 1
+    local terms, logs, variance = splines.terms(knots, x), 0, 0
+    for i, k in ipairs(positions) do
+        terms[i] = terms[i] - (design.term(d, math.tointeger(k)) * d.sites.cell):sum() / d.sites.network.length
+    end
     for i, row in ipairs(positions) do
         logs = logs + beta[row] * terms[i]
         for j, column in ipairs(positions) do
@@ -99,7 +101,7 @@ function ratios.curve(d, name, beta, covariance, quantile)
     local margin = quantile * variance:_with("max", 0):map("sqrt")
     return rows.curve(covariate.name, x, "ratio",
         { value = logs:map("exp"), lower = (logs - margin):map("exp"), upper = (logs + margin):map("exp") },
-        ("rate over that at %s = %s"):format(covariate.name, splines.labels(knots)[middle]))
+        "rate over the typical one")
 end
 
 function ratios.describe(table_of_ratios, level)

@@ -16,15 +16,22 @@ local from = core.array.from
 local MOST_KNOTS = 20
 local TAIL = 0.05 -- the share of the values beyond each outer knot
 
--- Knots at evenly spaced quantiles of the values; fewer than n where those coincide.
+-- The outer knots are quantiles of the values. The inner ones divide evenly a mixture of the values and a uniform
+-- spread, so that neither a crowd of values nor a long gap is left to one piece. Values that are few are the knots
+-- themselves.
 function splines.knots(values, n, name)
     if n < 3 or n > MOST_KNOTS then
         report.fail("a smooth term has from 3 to %d knots, got %d for %s", MOST_KNOTS, n, name)
     end
-    local sorted = values:take(core.array.order(values))
-    local knots = from((frame.levels(sorted:take((core.array.range(TAIL, 1 - TAIL, n) * #sorted):map("floor") + 1))))
+    local knots, low, high = from((frame.levels(values))), values:quantile(TAIL), values:quantile(1 - TAIL)
+    if #knots > n then
+        local inside = values:take((values:_with("<=", high) - values:_with("<", low)):_which())
+        local mixture = core.array.join { inside, core.array.range(low, high, math.max(#inside, 2)) }
+        knots = from((frame.levels(core.array.range(0, 1, n):map(function(p) return mixture:quantile(p) end))))
+    end
     if #knots < 3 then
-        report.fail("covariate %s takes too few values to be smooth; leave it as it is, or name it in categorical", name)
+        report.fail("covariate %s takes too few values to be smooth; leave it as it is, or name it in categorical",
+            name)
     end
     return knots
 end

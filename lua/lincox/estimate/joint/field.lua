@@ -1,8 +1,8 @@
 -- The covariance that the LGCPs of replicates share, by the sum of their likelihoods. Each has a level of its own, and
 -- the covariates' effect is taken as known.
 --
--- A pass lists the patterns' open problems, which are released when it is closed. It has the `sites` of them all, and the
--- `state` of a fit so far.
+-- A pass lists the patterns' open problems, which are released when it is closed. It has the `sites` of them all, and
+-- the `state` of a fit so far.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local curvature = require "lincox.estimate.curvature"
@@ -120,12 +120,13 @@ local function conclude(pass, job, state)
     end
     local has_errors = state.converged and curvature.interior(process, job.spec.free)[1]
     return { state = state, variance = core.array.from(variance), loglik = loglik,
-        sites = pass.sites, errors = has_errors and errors_of(pass, job, process, centre) or nil, wants_errors = has_errors }
+        sites = pass.sites, errors = has_errors and errors_of(pass, job, process, centre) or nil,
+        wants_errors = has_errors }
 end
 
 -- The `job` has the replicates `R`, each with at least 2 events; their `units`; the search `spec`; the `trend` of
--- joint/slopes.lua; and the `options` of estimate.laplace. Gives the `state` of the search, the `loglik`, by pattern the
--- `variance` of its log level, the `sites`, and any `errors`.
+-- joint/slopes.lua; and the `options` of estimate.laplace. Gives the `state` of the search, the `loglik`, by pattern
+-- the `variance` of its log level, the `sites`, and any `errors`.
 function field.fit(job)
     job.R:_each(function(X) passes.check(X, job.spec, job.options) end)
     local state = rough_state(job)

@@ -1,7 +1,7 @@
 -- The coefficients of the covariates that replicates share, while each has a level of its own.
 --
--- Given a pattern's number of events, its level drops out of the Poisson likelihood. That gives the right mean under any
--- clustering, and the errors come from the variation between the independent units.
+-- Given a pattern's number of events, its level drops out of the Poisson likelihood. That gives the right mean under
+-- any clustering, and the errors come from the variation between the independent units.
 local core = require "lincox.core"
 local covariates = require "lincox.trend.covariates"
 local design = require "lincox.trend.design"
@@ -15,9 +15,8 @@ local slopes = {}
 
 local from, join, product = core.array.from, core.array.join, core.array.product
 
-local CELLS = 2000 -- of a pattern, on top of one for each segment
 local MOST_STEPS, MOST_HALVINGS, SMALL_GAIN = 50, 30, 1e-9
-local COLLINEAR, RUNAWAY = 1e-9, 30 -- a share of a term's variation; and a log rate ratio across its range
+local COLLINEAR, RUNAWAY = 1e-9, 1e3 -- a share of a term's variation; and the error of a log ratio across its range
 
 local function rest(values)
     return core.array.slice(values, 2, #values - 1)
@@ -27,8 +26,7 @@ end
 local function observe(R, options)
     local lists = {}
     local seen = R:_each(function(X, i)
-        local own = design.observe(X, grid.build(X.network, { spacing = X.network.length / CELLS, centred = true }),
-            options)
+        local own = design.observe(X, grid.of_replicate(X.network), options)
         lists[i] = own.covariates
         return own
     end)
@@ -87,8 +85,8 @@ local function check_terms(patterns, information, nevents)
         local corner = core.array.slice(core.array.columns(trend.as_matrix(information), 1, k):flatten(), 1, k * k)
         local inverse, low, high = core.array.inverse(corner, k), limits_of(patterns, k + 1)
         if not (inverse and high > low and 1 / inverse[k * k] > COLLINEAR * nevents * (high - low) ^ 2) then
-            report.fail("the term %s does not vary within the patterns, or only as the earlier terms do; what is the same "
-                .. "all over a pattern belongs among its conditions", names[k + 1])
+            report.fail("the term %s does not vary within the patterns, or only as the earlier terms do; what is the "
+                .. "same all over a pattern belongs among its conditions", names[k + 1])
         end
     end
 end
@@ -121,7 +119,7 @@ local function check_finite(patterns, beta, inverse)
     for k = 1, #beta do
         local low, high = limits_of(patterns, k + 1)
         local error = inverse and math.sqrt(inverse[(k - 1) * #beta + k]) or math.huge
-        runaway[#runaway + 1] = error * (high - low) > RUNAWAY * RUNAWAY and patterns[1].design.names[k + 1] or nil
+        runaway[#runaway + 1] = error * (high - low) > RUNAWAY and patterns[1].design.names[k + 1] or nil
     end
     if runaway[1] then
         report.fail("the estimates of %s run to infinity, as when a level has no event; merge levels, or drop terms",
