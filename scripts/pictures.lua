@@ -18,3 +18,11 @@ for _, metric in ipairs { "geodesic", "resistance" } do
 end
 lc.plot(maps, "docs/resistance.png", { titles = { "Geodesic", "Resistance" }, legend_title = "distance (m)", dpi = 100,
     log = false, point_size = 4, labels = { "distance", "start", "distance", "start" } })
+
+local neurons = lc.replicates.read(lc.data.path("neurons"), { unit = "microns" })
+lc.plot(neurons[1], "docs/neuron.png", { dpi = 70, point_size = 0.7 })
+lc.plot(neurons[1], "docs/dendrogram.png", { view = "dendrogram", dpi = 60, point_size = 0.7 })
+local function pcf(group) return lc.summary.pcf(neurons:where { treatment = group }, { rmax = 40, bandwidth = 1 }) end
+local trend = lc.estimate.poisson(neurons, { smooth = { "path_distance" } })
+lc.plot({ pcf("control"), pcf("treated"), lc.envelope.groups(neurons, { intensity = trend }) }, "docs/groups.png",
+    { labels = neurons.groups, dpi = 100 })

@@ -61,10 +61,10 @@ end
 ---
 ---| Extension | Takes |
 ---|---|---|
----| `.csv` | a network, pattern, field, partition, risk, posterior, curve, test, rows, array, matrix or replicates |
----| `.geojson` | a network, pattern, field, partition, risk, posterior, ranking, hotspots or corridors, in degrees |
+---| `.csv` | network, pattern, field, partition, risk, posterior, curve, test, rows, replicates, array or matrix |
+---| `.geojson` | network, pattern, field, partition, risk, posterior, ranking, hotspots or corridors, in degrees |
 ---| `.gpkg` | the same, or a table of them by layer name, in the system that the network was read in |
----| `.json` | a model, process, fit, posterior, partition, risk, curve, test, field, rows or replicates, for `lc.read` |
+---| `.json` | model, process, fit, posterior, partition, risk, curve, test, field, rows or replicates, for `lc.read` |
 ---| none | a network, as a folder with `vertices.csv` and `edges.csv` |
 ---
 ---What is found by time (a Knox table, a surface, maps by period, an effect) goes to `.csv` and `.json`, and the last

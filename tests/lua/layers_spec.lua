@@ -79,8 +79,8 @@ describe("the Lua code", function()
 
     it("keeps its public modules", function()
         local lc = require "lincox"
-        for name in ("array cox data envelope estimate gp help network plot read repulsive study summary write")
-            :gmatch("%S+") do
+        for name in ("array cox data envelope estimate gp help network plot read replicates repulsive study summary "
+            .. "write"):gmatch("%S+") do
             assert.equal(lc[name], (require("lincox." .. name)))
         end
     end)
