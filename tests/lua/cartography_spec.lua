@@ -72,7 +72,7 @@ describe("a map", function()
     it("draws higher values wider and later, per km, with a scale bar and faint events", function()
         local p = panel { density, crashes }
         assert.is_true(p[#p - 1].size > 3 * p[2].size and p[#p].opacity < 1)
-        assert.same({ "intensity (per km)", 1, { "events" } }, { p.scale.title, p.metres, labels(p) })
+        assert.same({ "intensity (per km)", 1, { "events" } }, { p.scale.title, p.bar.metres, labels(p) })
         assert.is_falsy(panel { T.chicago }.metres)
     end)
 

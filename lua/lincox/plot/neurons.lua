@@ -34,12 +34,13 @@ function neurons.add_soma(p, net, axes)
     if net.soma then
         local style = { shape = "circle", size = LEAST_SOMA, colour = palette.INK, opacity = 0.8 }
         table.insert(p, 1, layers.key(api.merge(style, { label = net._arbor.radius and "soma" or "root" })))
-        table.insert(p, api.merge(layers.locate(net, net.soma._places, axes), style,
+        table.insert(p, api.merge(axes.root or layers.locate(net, net.soma._places, axes), style,
             { true_size = not axes.locate and net._arbor.radius or nil }))
     end
 end
 
--- The panel of a dendrogram, its `axes`, and the layer of its branches. The path distance runs across.
+-- The panel of a dendrogram, its `axes` with the place of the `root`, and the layer of its branches. The path distance
+-- runs across.
 function neurons.dendrogram(net, options)
     trees.require_root(net, "a dendrogram")
     local walk, d, arbor = trees.walk(net), net._drawing, net._arbor
@@ -59,7 +60,8 @@ function neurons.dendrogram(net, options)
     local p = { xlabel = net.unit and ("path distance (%s)"):format(net.unit) or "path distance", yticks = {},
         xlim = options.xlim or { low - 0.02 * (high - low), high + 0.02 * (high - low) }, ylim = options.ylim,
         usual_width = DENDROGRAM_WIDTH }
-    return p, { locate = locate }, branches
+    local root = walk.root:take(d.from:take(net.soma and net.soma._places.seg or {}))
+    return p, { locate = locate, root = { x = root * 0, y = walk.height:take(root) } }, branches
 end
 
 return neurons
