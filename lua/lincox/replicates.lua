@@ -41,7 +41,7 @@ function replicates.new(patterns, options)
     local list, given
     if api.class_of(patterns) then
         list, given = patterns._patterns, patterns:_given()
-        options = api.merge({ group = patterns.group, animal = patterns.animal }, options)
+        options = api.merge(api.pick(patterns, { "group", "animal", "paired" }), options)
     else
         list, given = class.unpack(patterns)
     end

@@ -85,6 +85,18 @@ describe("replicates", function()
         lc.plot(thin, folder .. "/thin.png")
     end)
 
+    it("take labels that were typed differently as one, but tell genotypes apart", function()
+        local function made(labels, control)
+            return T.told(lc.replicates.new, T.list(#labels, function() return T.dendrite end),
+                { control = control, conditions = T.list(#labels, function(i) return { group = labels[i] } end) })
+        end
+        local told, R = made { "KO", "ko.", "Wild type", "wildtype" }
+        T.contains(told, '"ko." is taken to be "KO"')
+        assert.same({ "Wild type", "KO" }, R.groups)
+        assert.same({ "-/-", "+/+" }, select(2, made({ "+/+", "-/-" }, "-/-")).groups)
+        T.contains(made { "ko", "ko", "ko", "k0" }, '"k0" has just one pattern')
+    end)
+
     it("refuse what is no list of patterns, and mixed units", function()
         T.fails("must hold patterns", lc.summary.k, {})
         T.fails("pattern 2 must be a Pattern", lc.summary.k, { T.dendrite, 3 })
@@ -203,9 +215,12 @@ describe("the test of groups", function()
 
     it("permutes within animals that have both groups, and compares several groups with the control", function()
         local patterns = T.list(12, function(i) return T.poisson(FOREST[i], 40 * ((i + 1) // 2) + 30 * (i % 2), i) end)
-        local paired = lc.replicates.new(patterns, { conditions = T.list(12, function(i)
+        local told, nested = T.told(lc.replicates.new, patterns, { conditions = T.list(12, function(i)
             return { group = i % 2 == 1 and "knockdown" or "wt", mouse = (i + 1) // 2 }
         end) })
+        T.contains(told, "paired = true if it is the same")
+        assert.equal("animals", lc.envelope.groups(nested, { nsim = 19 }).permuted)
+        local paired = lc.replicates.new(nested, { paired = true })
         local test = lc.envelope.groups(paired, { summary = function(X) return #X end })
         assert.same({ 63, "patterns within animals", "wt" }, { test.nsim, test.permuted, test.parts[1].against })
         local three = lc.envelope.groups({ a = { table.unpack(patterns, 1, 4) },

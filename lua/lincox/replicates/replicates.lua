@@ -29,6 +29,7 @@ local MOST_RATIO = 100 -- between the length of a network and the median one's
 ---@field group? string The column that says which group each is in.
 ---@field groups? table The groups. The first is the one that the others are compared with.
 ---@field animal? string The column that says which animal, or other unit of sampling, each comes from.
+---@field paired? boolean Whether an animal that is named in several groups is the same one.
 ---@field unit? string The unit of length, if known.
 local Replicates = api.class("Replicates")
 
@@ -41,6 +42,8 @@ local Replicates = api.class("Replicates")
 ---  genotype.
 ---@field animal? string|false The column of the animals. By default one that is called animal, mouse, rat, fly,
 ---  subject, donor, brain or specimen; false takes the patterns to be independent.
+---@field paired? boolean True if an animal that is named in several groups is the same one, so that those are compared
+---  within animals. False if each group numbers its own, which is assumed, with a warning.
 ---@field control? number|string|boolean The group that the others are compared with. By default one that is called
 ---  control, wild type, sham, vehicle or the like, or else the first by name.
 
@@ -55,11 +58,24 @@ local function find_column(f, role, option)
     end
 end
 
-local function check_complete(f, name)
-    local gap = select(2, frame.levels(f.columns[name])):_first_false()
+-- The labels in a column, none of which is missing. Those that differ only in case, blanks or a full stop become one.
+local function tidied(f, name)
+    local column = f.columns[name]
+    local gap = select(2, frame.levels(column)):_first_false()
     if gap then
         report.fail("%s has no %s", frame.value(f.columns.name, gap), name)
     end
+    local labels, first, told = frame.list(column), {}, {}
+    for i, label in ipairs(labels) do
+        local key = type(label) == "string" and label:lower():gsub("%s", ""):gsub("%.$", "") or label
+        first[key] = first[key] or label
+        if label ~= first[key] and not told[label] then
+            told[label] = true
+            report.warn("the %s %q is taken to be %q", name, label, first[key])
+        end
+        labels[i] = first[key] or label
+    end
+    return next(told) and frame.column(labels, #labels) or column
 end
 
 -- The groups, with the control first.
@@ -68,9 +84,9 @@ local function groups_of(column, control)
     for k, level in ipairs(levels) do
         words[k] = tostring(level)
     end
-    for _, wanted in ipairs(control ~= nil and { core.table.key(tostring(control)) } or CONTROLS) do
+    for _, wanted in ipairs(control ~= nil and { tostring(control):lower() } or CONTROLS) do
         for k, word in ipairs(words) do
-            if core.table.key(word) == wanted then
+            if (control ~= nil and word:lower() or core.table.key(word)) == wanted then
                 table.insert(levels, 1, table.remove(levels, k))
                 return levels
             end
@@ -81,6 +97,20 @@ local function groups_of(column, control)
             report.suggest(control, words))
     end
     return levels
+end
+
+-- Warns of labels that may not mean what they seem to.
+local function doubt_labels(R)
+    local sizes = sum_by(1, R._group, #R.groups)
+    if sizes:min() == 1 and sizes:max() > 2 then
+        report.warn("the group %q has just one pattern; is it misspelt?",
+            tostring(R.groups[core.array.order(sizes)[1]]))
+    end
+    local named = R.animal and R.paired == nil and select(2, frame.levels(R.conditions._frame.columns[R.animal]))
+    if named and named:max() < R._animal:max() then
+        report.warn("the same %s is named in several groups, and is taken to be another one in each. Say paired = "
+            .. "false if that is so, and paired = true if it is the same", R.animal)
+    end
 end
 
 -- The unit that they have in common.
@@ -101,7 +131,7 @@ local function check_units(patterns, f)
 end
 
 -- `given` is a frame with a row for each pattern, and the options are ConditionOptions.
-function replicates.new(patterns, given, options)
+local function assemble(patterns, given, options)
     local n, names, events, lengths = #patterns, {}, {}, {}
     if n == 0 then
         report.fail("needs at least one pattern")
@@ -116,15 +146,24 @@ function replicates.new(patterns, given, options)
         end
     end
     frame.add(frame.add(f, "events", core.array.from(events)), "length", core.array.from(lengths))
-    local state = { _patterns = patterns, _n = n, conditions = rows.new(f, n), unit = check_units(patterns, f) }
+    local state = { _patterns = patterns, _n = n, conditions = rows.new(f, n), unit = check_units(patterns, f),
+        paired = options.paired }
     for _, role in ipairs { "group", "animal" } do
         state[role] = find_column(f, role, options[role])
         if state[role] then
-            check_complete(f, state[role])
+            f.columns[state[role]] = tidied(f, state[role])
         end
     end
     state.groups = state.group and groups_of(f.columns[state.group], options.control)
     return api.new(Replicates, state)
+end
+
+function replicates.new(patterns, given, options)
+    local R = assemble(patterns, given, options)
+    if R.group then
+        doubt_labels(R)
+    end
+    return R
 end
 
 local function is_plain(value)
@@ -190,11 +229,11 @@ end
 function Replicates:_with(patterns, indices)
     local given = frame.take(self:_given(), indices)
     local control = self.group and frame.codes(given.columns[self.group], { self.groups[1] }):max() > 0
-    local options = { group = self.group or false, animal = self.animal or false }
+    local options = { group = self.group or false, animal = self.animal or false, paired = self.paired }
     if control then
         options.control = self.groups[1]
     end
-    return replicates.new(patterns, given, options)
+    return assemble(patterns, given, options)
 end
 
 -- The list of f(X, i) for each pattern. Messages name it.
@@ -258,7 +297,8 @@ function Replicates._lazy._animal(self)
     if not self.animal then
         return core.array.range(1, #self, #self)
     end
-    return (select(2, frame.levels(self.conditions._frame.columns[self.animal])))
+    local _, named = frame.levels(self.conditions._frame.columns[self.animal])
+    return self.paired and named or (select(2, frame.levels(core.array.first_alike(named, self._group))))
 end
 
 -- Whether some animal has patterns in several groups.

@@ -258,12 +258,13 @@ end
 ---@field conditions SavedColumn[]
 ---@field group string|false
 ---@field animal string|false
+---@field paired boolean
 ---@field control? number|string|boolean
 local Replicates = {}
 
 function Replicates.save(R)
     return { patterns = R._patterns, conditions = columns.save_frame(R:_given()), group = R.group or false,
-        animal = R.animal or false, control = R.groups and R.groups[1] }
+        animal = R.animal or false, paired = R.paired or false, control = R.groups and R.groups[1] }
 end
 
 function Replicates.restore(saved)
