@@ -39,7 +39,7 @@ local MUCH_MORE = 1.25 -- times the pairs that a model has
 ---@class EnvelopeOptions: MonteCarloOptions, SimulationOptions, ReweightOptions
 ---@field summary? summary|summary[] The functions to compare; by default `{ "f", "g", "j" }`, and with `to` "k".
 ---@field to? Pattern Fixed places, such as schools. K and the pair correlation are then cross-type, from the events of
----  each pattern to these.
+---  each pattern to these, and count events at the very places too.
 ---@field metric? metric By default the model's, or "resistance".
 ---@field grid? grid Where the model's fields are drawn, and the sites of F.
 ---@field intensity? intensity|boolean What all patterns are reweighted by. By default the model's rho if it

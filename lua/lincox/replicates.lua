@@ -8,6 +8,7 @@ local frame = require "lincox.internal.frame"
 local network = require "lincox.network"
 local report = require "lincox.internal.report"
 local rows = require "lincox.rows"
+local tracings = require "lincox.io.neurons"
 
 local replicates = api.module("replicates")
 
@@ -62,7 +63,8 @@ end
 ---@field conditions? path|Rows A table with a row for each neuron, and a column of their names. By default the folder's
 ---  file that is called conditions, metadata or groups. A column `root` names each one's root node, and `scale` its
 ---  scale.
----@field events? string A word in the names of the files of events, such as "spines", if a neuron has several.
+---@field events? string A word in the names of the files of events, such as "spines", if a neuron has several. In an
+---  `.asc`: "spines", "markers" or the name of a marker; by default the spines, if there are any.
 ---@field scale? scale Multiplies all coordinates, as from voxels to microns.
 ---@field unit? string The name of the unit of length.
 ---@field node? string Places the events by this column of node ids, even if there are coordinates.
@@ -87,11 +89,44 @@ local function complete(neurons, row)
     return core.array.from(kept)
 end
 
-local function read_neuron(neuron, row, options)
+-- The filter for the events of Neurolucida's files.
+local function traced_events(neurons, options)
+    local wanted = options.events
+    if wanted then
+        local kind = wanted:lower():gsub("s$", "")
+        return (kind == "spine" or kind == "marker") and { kind = kind }
+            or { name = function(name) return name:lower() == wanted:lower() end }
+    end
+    for _, neuron in ipairs(neurons) do
+        local _ <close> = report.about(neuron.name)
+        if neuron.events == neuron.path and tracings.has_spines(neuron.path, options) then
+            return { kind = "spine" }
+        end
+    end
+    return { kind = "marker" }
+end
+
+local function read_neuron(neuron, row, filter, options)
     local _ <close> = report.about(neuron.name)
     local net = network.read(neuron.path,
         { scale = row.scale or options.scale, root = row.root, unit = options.unit, encoding = options.encoding })
-    return net:read_points(neuron.events, api.pick(options, { "node", "max_distance", "encoding", "decimal" }))
+    local own = api.pick(options, { "node", "max_distance", "encoding", "decimal" })
+    own.where = neuron.events == neuron.path and filter or nil
+    return net:read_points(neuron.events, own)
+end
+
+local function warn_of_gaps(R, options)
+    local empty = frame.list(frame.take_column(R.conditions._frame.columns.name, R._events:_with("==", 0):_which()))
+    if #empty == #R then
+        report.fail("no neuron has any events%s", options.events and " of the kind " .. options.events or "")
+    elseif empty[1] then
+        report.warn("%s no events, and will count as having none: %s",
+            format.count(#empty, "neuron has", "neurons have"), folder.some_of(empty))
+    end
+    if R.group and not R.animal and options.animal == nil then
+        report.warn("the neurons' animals are not known, so they are taken to be independent, which can make chance "
+            .. "look like an effect; name their column with the option animal, or say animal = false")
+    end
 end
 
 ---Reads a folder of neurons in SWC or Neurolucida's `.asc`. The events of `cell.swc` are in a table whose name holds
@@ -120,13 +155,15 @@ function replicates.read(path, options)
     end
     local kept, patterns, names = complete(neurons, row), {}, {}
     conditions = frame.take(conditions, row:take(kept))
-    local by_neuron = rows.new(conditions, #kept)
+    local by_neuron, filter = rows.new(conditions, #kept), traced_events(neurons, options)
     for i, k in ipairs(kept) do
         core.runtime.progress("reading", (i - 1) / #kept)
-        patterns[i], names[i] = read_neuron(neurons[k], by_neuron[i], options), neurons[k].name
+        patterns[i], names[i] = read_neuron(neurons[k], by_neuron[i], filter, options), neurons[k].name
     end
     core.runtime.progress("reading", 1)
-    return class.new(patterns, frame.add(conditions, "name", frame.text(names, #names)), options)
+    local R = class.new(patterns, frame.add(conditions, "name", frame.text(names, #names)), options)
+    warn_of_gaps(R, options)
+    return R
 end
 
 return replicates

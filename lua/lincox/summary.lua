@@ -124,7 +124,7 @@ function summary.third_order(X, model, options)
         return single.third_order(X, model, options)
     end
     return pooled.curve("third_order", replicates.of(X),
-        api.merge(options, { model = model, intensity = fit and fit.models and fit or nil }))
+        api.merge(options, { model = model, intensity = fit and fit.models and fit or model.rho }))
 end
 
 ---Estimates the space-time K function of dated events, which is r t for a Poisson process. Pairs at one place are left

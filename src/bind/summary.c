@@ -33,7 +33,7 @@ static GlobalSpec global_from(lua_State *L, Arena *arena, const Network *net, in
 }
 
 /* plan{ network, metric, r, wanted, weights, bandwidth, edge, sites, rho_min, weighted, nballs,
- * global } */
+ * global, counts_coincident } */
 static int plan(lua_State *L)
 {
     static const char *const SUMMARIES[] = {"k", "pcf", "f", "g", "j", NULL};
@@ -50,6 +50,7 @@ static int plan(lua_State *L)
                        .kernel = kernel_from(L, 1),
                        .rho_min = spec_number(L, 1, "rho_min"),
                        .weighted = spec_flag(L, 1, "weighted"),
+                       .counts_coincident = spec_flag(L, 1, "counts_coincident"),
                        .nballs = spec_number(L, 1, "nballs")};
     for (; p->nwanted < NSUMMARIES && p->nwanted < (int)lua_rawlen(L, wanted); lua_pop(L, 1)) {
         lua_rawgeti(L, wanted, p->nwanted + 1);

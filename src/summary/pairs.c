@@ -28,10 +28,9 @@ static Status add_pairs(Context *cx, void *data, const Neighbours *near, double 
     sums[CUT_SHORT] += near->ramps->reach < tally->range - metric_slack(spec->metric, tally->range);
     for (Index i = 0; i < near->n; i++) {
         double d = near->distance[i], w = near->weight[i];
-        if (d == 0) {
-            sums[COINCIDENT]++;
+        sums[COINCIDENT] += d == 0;
+        if (d == 0 && !spec->counts_coincident)
             continue;
-        }
         if (spec->global)
             w /= mean_product_at(spec->global, d);
         else if (tally->to_rho)
@@ -90,7 +89,7 @@ Status pairs_tally(Context *cx, const PairSpec *spec, const Events *from, const 
                              sums + BINS, sums + CUT_SHORT, &is_done));
     if (is_done)
         TRY(count_coincident(cx, sweep, sums + COINCIDENT));
-    else
+    if (!is_done || (spec->counts_coincident && sums[COINCIDENT] > 0))
         TRY(sweep_run(cx, &sweep, sums));
 
     double length = spec->metric->network->length, n = from->places.n;

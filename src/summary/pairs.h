@@ -41,6 +41,7 @@ typedef struct PairSpec {
     size_t nr;
     Lattice lattice;           /* on which dK is wanted, up to its last node */
     const MeanProduct *global; /* if not NULL, it takes the place of the events' intensities */
+    bool counts_coincident;    /* pairs at distance 0 are not left out */
 } PairSpec;
 
 /* The greatest distance that counts. */
@@ -52,7 +53,7 @@ static inline double pairs_radius(const PairSpec *spec)
 
 /* What a user should know about an estimate. */
 typedef struct PairNotes {
-    double coincident; /* ordered pairs at distance 0, which are left out */
+    double coincident; /* ordered pairs at distance 0 */
     double cut_short;  /* the share of centres whose component ends before the range does */
 } PairNotes;
 

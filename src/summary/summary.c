@@ -17,8 +17,11 @@ static bool wants_spacing(const SummaryPlan *plan)
 
 Status summary_prepare(Context *cx, Arena *arena, Network *net, SummaryPlan *plan)
 {
-    plan->pairs = (PairSpec){
-        .metric = &plan->metric, .weighting = plan->weighting, .r = plan->r, .nr = plan->nr};
+    plan->pairs = (PairSpec){.metric = &plan->metric,
+                             .weighting = plan->weighting,
+                             .r = plan->r,
+                             .nr = plan->nr,
+                             .counts_coincident = plan->counts_coincident};
     if (wants(plan, SUMMARY_PCF))
         TRY(kernel_lattice(cx, plan->kernel, plan->r[plan->nr - 1], &plan->pairs.lattice));
     TRY(metric_expect_many(cx, arena, net, plan->nballs, pairs_radius(&plan->pairs),

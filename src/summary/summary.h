@@ -22,13 +22,14 @@ typedef struct SummaryPlan {
     size_t nr;
     Summary wanted[NSUMMARIES];
     int nwanted;
-    Weighting weighting; /* K and pcf */
-    GlobalSpec global;   /* K and pcf; with no centres, reweighting is local */
-    Kernel kernel;       /* pcf */
-    Places sites;        /* F and J */
-    double rho_min;      /* F, G and J */
-    bool weighted;       /* F, G and J */
-    double nballs;       /* about how many events and sites there will be, over all patterns */
+    Weighting weighting;    /* K and pcf */
+    GlobalSpec global;      /* K and pcf; with no centres, reweighting is local */
+    bool counts_coincident; /* K and pcf */
+    Kernel kernel;          /* pcf */
+    Places sites;           /* F and J */
+    double rho_min;         /* F, G and J */
+    bool weighted;          /* F, G and J */
+    double nballs;          /* about how many events and sites there will be, over all patterns */
 
     /* summary_prepare sets these. */
     PairSpec pairs;

@@ -96,6 +96,26 @@ describe("the least-cost metric", function()
         end
     end)
 
+    it("follows what each new attribute was made of, and warns of lines that were split", function()
+        local net = lc.network.read(T.file("lines.csv",
+            'wkt,minutes,speed\n"LINESTRING (0 0, 100 0, 400 0, 1000 0)",10,100\n'
+                .. '"LINESTRING (1000 0, 1500 0, 2000 0)",20,50\n'))
+        local function across(on, cost)
+            return on:points { x = { 0, 2000 }, y = { 0, 0 } }:distances { cost = cost }:get(1, 2)
+        end
+        for _, known in ipairs { 50, 100 } do
+            local filled = net:with { own = function(s)
+                return s.speed == known and s.minutes or s.length / s.speed
+            end }
+            T.close({ across(filled, "own"), across(filled:with { hours = function(s) return s.own / 60 end },
+                "hours") }, { 30, 0.5 })
+        end
+        local path = T.folder() .. "/split.csv"
+        lc.write(net, path)
+        assert.equal("", (T.told(across, net, "minutes")))
+        T.contains(T.told(across, lc.network.read(path), "minutes"), "pieces of longer lines")
+    end)
+
     it("refuses what is no cost, and what it cannot go with", function()
         local X = T.chicago:on(T.chicago.network:with { free = 0, word = "a" })
         T.fails("above 0 everywhere, but free is 0 on segment 1", X.distances, X, { cost = "free" })
@@ -147,6 +167,21 @@ describe("an envelope against fixed places", function()
         T.close(test.observed, by_hand.observed)
         T.fails("only K and the pair correlation", lc.envelope.test, T.chicago, poisson,
             { to = schools, summary = "g" })
+    end)
+
+    it("counts events at the very places as it does those beside them", function()
+        local X = T.poisson(net, 100, 2)
+        local function test(shift, metric)
+            local seg, tp = X.seg:totable(), X.tp:totable()
+            for k = 1, 30 do
+                seg[#seg + 1], tp[#tp + 1] = schools.seg[k % 3 + 1], schools.tp[k % 3 + 1] + shift
+            end
+            return lc.envelope.test(net:points { seg = seg, tp = tp }, poisson, { to = schools, r = { 5, 50 },
+                nsim = 39, seed = 1, metric = metric })
+        end
+        for _, metric in ipairs(T.METRICS) do
+            T.close(test(0, metric).observed, test(1e-7, metric).observed, 1e-5)
+        end
     end)
 
     it("warns when the events' own clustering may be all that rejects a model", function()

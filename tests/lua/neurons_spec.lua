@@ -155,6 +155,7 @@ describe("a neuron", function()
         local path = T.folder() .. "/field.json"
         lc.write(swc(FORK):field("path_distance"), path)
         local net = lc.read(path).network
+        assert.equal(30, net:subtree(3).length)
         assert.same({ 30, 27 }, { net.soma.x[1], net:points { { x = 3, y = 0, z = 0 } }[1].path_distance })
     end)
 

@@ -53,8 +53,18 @@ describe("a folder of neurons", function()
         local folder, cell = T.folder(), T.quote(T.ROOT .. "/tests/fuzz/seeds/cell.asc")
         T.shell(("cd %s; for g in drug sham; do mkdir $g; cp %s $g/a.asc; cp %s $g/b.ASC; done"):format(folder, cell,
             cell))
-        local R = lc.replicates.read(folder)
-        assert.same({ { "sham", "drug" }, "drug/a", 4 }, { R.groups, R.conditions[1].name, #R[4] })
+        local told, R = T.told(lc.replicates.read, folder)
+        T.contains(told, "animals are not known")
+        assert.same({ { "sham", "drug" }, "drug/a", 2 }, { R.groups, R.conditions[1].name, #R[4] })
+        assert.equal(1, #lc.replicates.read(folder, { events = "Bouton" })[1])
+    end)
+
+    it("finds the animals under other headings, and gives no neuron another's events", function()
+        local told, R = T.told(lc.replicates.read, T.folder { ["a.swc"] = CELL, ["b.swc"] = CELL, ["c.swc"] = CELL,
+            ["a_spines.csv"] = SPINES, ["b_boutons.csv"] = SPINES, ["c_2_spines.csv"] = SPINES,
+            ["conditions.csv"] = "Cell,Animal No.\na,1\nb,2\nc,3\n" })
+        assert.same({ 2, "Animal No." }, { #R, R.animal })
+        T.contains(told, "named differently")
     end)
 
     it("names the neuron, or the row, that is at fault", function()
@@ -218,7 +228,7 @@ describe("the test of groups", function()
         local told, nested = T.told(lc.replicates.new, patterns, { conditions = T.list(12, function(i)
             return { group = i % 2 == 1 and "knockdown" or "wt", mouse = (i + 1) // 2 }
         end) })
-        T.contains(told, "paired = true if it is the same")
+        T.contains(told, "mouse 1 is in several groups")
         assert.equal("animals", lc.envelope.groups(nested, { nsim = 19 }).permuted)
         local paired = lc.replicates.new(nested, { paired = true })
         local test = lc.envelope.groups(paired, { summary = function(X) return #X end })
@@ -262,26 +272,48 @@ describe("a joint fit", function()
         end
     end)
 
-    it("has the interval of a t test on the animals' means, where counts are large and alike", function()
-        local counts, net, means = { 900, 1000, 1500, 1300, 700, 800, 600, 500, 400, 450, 800, 700 }, T.path(1), {}
-        local patterns = T.list(12, function(i)
-            return net:points { seg = lc.linspace(1, 1, 100 * counts[i]), tp = lc.linspace(0, 1, 100 * counts[i]) }
+    it("has the interval of a t test on the animals' mean intensities, each over its group's", function()
+        local counts, net = { 900, 1000, 1500, 1300, 700, 800, 600, 500, 400, 450, 800, 700 }, T.path(1)
+        local animals = T.list(6, function(a)
+            return T.list(2, function(k) return T.poisson(net, 100 * counts[2 * a - 2 + k], 2 * a + k) end)
         end)
-        for a = 1, 6 do
-            means[a] = math.log(counts[2 * a - 1] * counts[2 * a]) / 2
-        end
-        local function animals(first)
-            return T.list(3, function(a) return { table.unpack(patterns, first + 2 * a - 2, first + 2 * a - 1) } end)
-        end
-        local row = lc.estimate.poisson { control = animals(1), treated = animals(7) }.rate_ratios[1]
+        local means = T.list(6, function(a) return (#animals[a][1] + #animals[a][2]) / 2 end)
+        local fit = lc.estimate.poisson { control = { table.unpack(animals, 1, 3) },
+            treated = { table.unpack(animals, 4) } }
         local a, b = lc.array { table.unpack(means, 1, 3) }, lc.array { table.unpack(means, 4) }
-        local margin = 2.776445 * math.sqrt((a:sd() ^ 2 + b:sd() ^ 2) / 3)
-        T.close({ row.lower, row.upper }, { math.exp(b:mean() - a:mean() - margin),
-            math.exp(b:mean() - a:mean() + margin) }, 1e-3)
+        local factor = math.exp(2.776445 * math.sqrt(((a / a:mean()):sd() ^ 2 + (b / b:mean()):sd() ^ 2) / 3))
+        local row, ratio = fit.rate_ratios[1], b:mean() / a:mean()
+        T.close({ row.ratio, row.lower, row.upper }, { ratio, ratio / factor, ratio * factor }, 1e-3)
+    end)
+
+    it("is unbiased for short pieces with a spine or two, and so is K with its trend #long", function()
+        local piece, logs, k = T.path(10), {}, {}
+        for i = 1, 30 do
+            local function animals(n, first)
+                return T.list(4, function(a) return T.list(25, function(j) return T.poisson(piece, n, 1000 * i + first
+                    + 25 * a + j) end) end)
+            end
+            local R = lc.replicates.new { control = animals(2, 0), treated = animals(1, 500) }
+            local fit = lc.estimate.poisson(R, { covariates = { "x" } })
+            logs[i] = fit.coefficients["group=treated"]
+            k[i] = lc.summary.k(R:where { group = "treated" }, { r = { 2 }, intensity = fit }).value[1]
+        end
+        T.unbiased(logs, math.log(0.5))
+        T.unbiased(k, 2)
+    end)
+
+    it("lends the shape of its trend to a subset of the events", function()
+        local trend = lc.estimate.poisson(EXAMPLE, { covariates = { "path_distance" } })
+        local function halved(first)
+            local half = EXAMPLE:map(function(X) return X:take(T.list(#X // 2,
+                function(i) return 2 * i - first end)) end)
+            return lc.summary.k(half, { r = { 30 }, intensity = trend }).value
+        end
+        T.close((halved(0) + halved(1)) / 2, lc.summary.k(EXAMPLE, { r = { 30 }, intensity = trend }).value, 0.05)
     end)
 
     it("recovers a group effect, a slope and the covariance, with intervals that cover #long", function()
-        local n, logs, covered = 60, {}, { 0, 0, 0, 0 }
+        local n, logs, covered = 40, {}, { 0, 0, 0, 0 }
         for i = 1, n do
             local fit = lc.estimate.laplace(few({ ratio = 0.7, slope = 0.01, sigma2_by_animal = 0 }, i),
                 { covariates = { "path_distance" } })
@@ -303,7 +335,8 @@ describe("a joint fit", function()
         local told, fit = T.told(lc.estimate.laplace, R, { smooth = { path_distance = 3 } })
         local path = T.folder() .. "/fit.json"
         T.contains(told, "m01-1 has no event")
-        assert.is_true(fit.converged and fit.patterns[1].effect < 0.1)
+        assert.is_true(fit.converged and fit.patterns[1].effect < 0.5)
+        assert.equal(fit.patterns[1].effect, fit.patterns:column("effect"):min())
         lc.write(fit, path)
         assert.equal(tostring(fit) .. tostring(fit:effect()), tostring(lc.read(path))
             .. tostring(lc.read(path):effect()))

@@ -47,6 +47,15 @@ describe("relative risk", function()
         assert(math.abs(found - 0.05 * n) < 4 * math.sqrt(n * 0.05 * 0.95), found)
     end)
 
+    it("warns when events at one place share their type", function()
+        local once = labelled(T.poisson(T.path(100), 100, 1), function() return 0.3 end, 1)
+        local twice, options = once:take(T.list(2 * #once, function(i) return (i + 1) // 2 end)),
+            { bandwidth = 10, nsim = 19,
+            case = "true" }
+        T.contains(T.told(lc.estimate.relative_risk, twice, options), "a single address")
+        assert.equal("", (T.told(lc.estimate.relative_risk, labelled(twice, function() return 0.3 end, 2), options)))
+    end)
+
     it("says what it needs to know", function()
         T.fails("say which is the case", lc.estimate.relative_risk, T.chicago)
         T.fails("did you mean 'theft'", lc.estimate.relative_risk, T.chicago, { case = "thefts" })
@@ -121,7 +130,10 @@ describe("the intensity against a covariate", function()
         local holed = T.chicago:on(T.chicago.network:with { width = function(s) return s.seg > 100 and s.seg
             or nil end })
         T.contains(T.told(lc.estimate.intensity_against, holed, "width"), "of the length where width is missing")
-        T.fails("is 1 everywhere", lc.estimate.intensity_against, X, function() return 1 end)
+        T.fails("takes just 1 value", lc.estimate.intensity_against, X, function() return 1 end)
+        local gapped = lc.estimate.intensity_against(X, function(p) return p.x + (p.x > 50 and 900 or 0) end,
+            { bandwidth = 20 })
+        assert.is_true(gapped[10].intensity > 0 and gapped[50].intensity == nil)
         T.fails("is text", lc.estimate.intensity_against, X, function() return "a" end)
     end)
 end)

@@ -2,6 +2,7 @@
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
 local contract = require "lincox.internal.contract"
+local format = require "lincox.internal.format"
 local intensity = require "lincox.model.intensity"
 local monte_carlo = require "lincox.internal.monte_carlo"
 local plan = require "lincox.summary.plan"
@@ -63,7 +64,8 @@ function simulation.curves(null, options)
     monte_carlo.check(options, nsim)
     local to = null.others or null.fixed
     local settings = plan.make(X, built_in, api.merge(options, { intensity = null.rho or false, to = to,
-        to_intensity = null.fixed and #to / X.network.length, npatterns = nsim + 1 }))
+        to_intensity = null.fixed and #to / X.network.length, npatterns = nsim + 1,
+        counts_coincident = null.fixed ~= nil }))
     local r, from_c = settings.r, nil
     if #built_in > 0 then
         local notes
@@ -71,6 +73,11 @@ function simulation.curves(null, options)
             points = X._places, others = null.others and null.others._places,
             fixed = null.fixed and fixed_events(to, null.rho),
             rho = null.rho and intensity.spec(null.rho) or nil }, null.seed)
+        if null.fixed and notes.coincident > 0 then
+            report.note("%s exactly at the places, where a model has none. If both were merely moved to the junctions, "
+                .. "that alone can reject it", format.count(notes.coincident, "event lies", "events lie"))
+            notes.coincident = 0
+        end
         if settings.has_pairs then
             plan.warn(X, r[#r], notes, to, options.cost)
         elseif null.data == X and ties.stacked(X) > 0 then

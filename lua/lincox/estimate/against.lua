@@ -24,7 +24,8 @@ local join, product, range, sum_by = core.array.join, core.array.product, core.a
 local MOST_BANDWIDTHS = 400 -- in the covariate's range
 local LEAST_POINTS, POINTS_TO_A_BANDWIDTH, NODES_TO_A_POINT = 101, 2, 4
 local BOXES, MOST_HALVINGS = 30, 12
-local FAINT = 1e-6 -- a share of the length within a kernel's reach, below which there is no curve
+local REACH = 2 -- bandwidths from the nearest value on the network, beyond which there is no curve
+local FEWEST_VALUES = 4
 local LEAST_FREEDOM, NORMAL = 3, 1.959964
 
 ---@class AgainstOptions: ExposureOptions
@@ -92,7 +93,7 @@ local function gather(X, source, name, options)
     end
     local R = replicates.of(X)
     local unit_of = R:_units()
-    local seen = R:_each(function(Y) return observe(Y, grid.of_replicate(Y.network), source, name, options) end)
+    local seen = R:_each(function(Y) return observe(Y, grid.of_replicate(Y.network, #R), source, name, options) end)
     return joined(seen, "events", unit_of), joined(seen, "length", unit_of), R
 end
 
@@ -123,14 +124,15 @@ end
 local function band_at(x, events, length, bandwidth)
     local nodes = range(x[1], x[#x], NODES_TO_A_POINT * (#x - 1) + 1)
     local cell = range(0, #nodes * #x - 1, #nodes * #x)
-    local kernel = (-((nodes:take(cell // #x + 1) - x:take(cell % #x + 1)) / bandwidth) ^ 2 / 2):map("exp")
+    local apart = ((nodes:take(cell // #x + 1) - x:take(cell % #x + 1)) / bandwidth):map("abs")
+    local kernel = (-apart ^ 2 / 2):map("exp")
     local nunits = math.tointeger(math.max(events.unit:max(), length.unit:max()))
     local lengths, all = on_lattice(length, nodes, nunits), range(1, 1, nunits)
     local found = core.pool.pool { top = product(on_lattice(events, nodes, nunits), kernel, #nodes),
         bottom = product(lengths, kernel, #nodes), nunits = nunits }
     lengths = product(all, lengths, nunits)
     local within = product(lengths, kernel, #nodes)
-    local value = core.array.choose(within:_with("<", FAINT * length.weight:sum()), 0 / 0, found.value)
+    local value = core.array.choose(product(lengths, apart:_with("<=", REACH), #nodes), found.value, 0 / 0)
     local one_event = product(lengths, kernel ^ 2, #nodes) / within ^ 2 -- the Poisson variance over the intensity
     local between = ratios.quantile((found.nunits - 1):_with("max", LEAST_FREEDOM))
         * (found.variance / (value + one_event)):map("sqrt")
@@ -162,8 +164,10 @@ function estimate.intensity_against(X, covariate, options)
             format.count(math.floor(events.lost + 0.5), "event"))
     end
     local low, high = core.array.limits(join { events.value, length.value })
-    if low == high then
-        report.fail("covariate %s is %s everywhere", name, format.number(low))
+    local nvalues = #frame.levels(length.value)
+    if nvalues < FEWEST_VALUES then
+        report.fail("%s takes just %s, too few for a curve; estimate.poisson gives the rate of each, if it is named in "
+            .. "categorical", name, format.count(nvalues, "value"))
     end
     local bandwidth = options.bandwidth or usual_bandwidth(events, high - low)
     if bandwidth < (high - low) / MOST_BANDWIDTHS then

@@ -44,7 +44,8 @@ local fit = {}
 ---@field models? Model[] And the model of each, with its own.
 ---@field patterns? Rows If that is by likelihood, their conditions with each one's `intensity`, and its `effect`: the
 ---  ratio of its level to its group's, shrunk by how little its events say.
----@field variation? table And the standard deviation of the log level between the `animal`s, and the `pattern`s of one.
+---@field variation? table And the relative standard deviation of the level between the `animal`s, and the `pattern`s of
+---  one.
 ---@field aic? number Akaike's criterion, from that.
 local Fit = api.class("Fit")
 
@@ -203,8 +204,8 @@ local function describe_terms(self)
 end
 
 local function describe_variation(variation)
-    local text = ("  the log level varies by %.2g between patterns"):format(variation.pattern)
-    return variation.animal and text .. (", and by %.2g between animals"):format(variation.animal) or text
+    local text = ("  the intensity varies by %.0f%% between patterns"):format(100 * variation.pattern)
+    return variation.animal and text .. (", and by %.0f%% between animals"):format(100 * variation.animal) or text
 end
 
 function Fit:_describe()

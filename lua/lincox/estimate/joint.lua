@@ -21,6 +21,7 @@ local joint = {}
 local from, join, product, range = core.array.from, core.array.join, core.array.product, core.array.range
 
 local MANY_EXPECTED = 20
+local NO_LEVEL = -200 -- stands for the logarithm of 0, so that an empty pattern's trend keeps its shape
 
 local function check(R, options)
     if (options.degree or 0) > 0 or options.origin then
@@ -45,9 +46,9 @@ end
 -- The coefficients, their covariance and their degrees of freedom: the intercept, the covariates, and then the groups.
 -- A pattern's level is measured at the centre of the terms, and falls as their coefficients grow by how far its own
 -- mean lies above that.
-local function coefficients_of(shared, mixed, y)
-    local p, effects = #shared.beta, mixed.solve(y)
-    local g, means = #effects, p > 0 and join({ join(by_pattern(shared, "mean")) }, #y)
+local function coefficients_of(shared, mixed)
+    local p, effects = #shared.beta, mixed.beta
+    local g, means = #effects, p > 0 and join({ join(by_pattern(shared, "mean")) }, #shared.patterns)
     local n, is_first = p + g, range(1, #effects, #effects):_with("==", 1)
     local function in_order(of_groups, of_terms)
         return join { core.array.slice(of_groups, 1, 1), of_terms, core.array.slice(of_groups, 2, g - 1) }
@@ -78,15 +79,29 @@ local function intensity_of(shared, i, level)
     if #d.names == 1 and not d.recipe.exposure then
         return math.exp(level)
     end
-    local beta = join { from { math.max(level, -700) - (shared.beta * shared.centre):sum() }, shared.beta }
+    local beta = join { from { math.max(level, NO_LEVEL) - (shared.beta * shared.centre):sum() }, shared.beta }
     return trend.intensity({ design = d, beta = beta }, { _smooth = true })
 end
 
--- The fields that both kinds of fit have. `found` has by pattern the level `y`, its `variance`, and the level of its
--- `own` model, which `model_of(rho)` makes.
-local function state_of(R, units, shared, found, model_of)
-    local mixed, d = levels.fit(R, units, found.y, found.variance), shared.patterns[1].design
-    local beta, covariance, freedom = coefficients_of(shared, mixed, found.y)
+local function warn_of_empty(R, expected)
+    local empty = (R._events:_with("==", 0) * core.array.combine(MANY_EXPECTED, "<", expected)):_which()[1]
+    if empty then
+        report.warn("%s has no event where about %s were to be expected; if it was not counted, leave it out with "
+            .. "R:where", R.conditions[empty].name, format.number(expected[empty], 2))
+    end
+end
+
+-- What each pattern's level adds to the log likelihood of a Poisson process.
+local function poisson_logliks(R, shared)
+    return core.array.choose(R._events, R._events * ((R._events / from(by_pattern(shared, "mass"))):map("log") - 1), 0)
+end
+
+-- The fields that both kinds of fit have. `clustering` is as for levels.fit, and `model_of(rho)` makes a model.
+local function state_of(R, units, shared, clustering, model_of)
+    local mass, d = from(by_pattern(shared, "mass")), shared.patterns[1].design
+    local mixed = levels.fit(R, units, mass, clustering)
+    local beta, covariance, freedom = coefficients_of(shared, mixed)
+    warn_of_empty(R, mixed.expected)
     local state = { terms = { table.unpack(d.names) }, npatterns = #R, models = {}, warnings = { shared.warning },
         variation = format.record { pattern = mixed.spread.pattern, animal = R.animal and mixed.spread.animal },
         model = model_of(R._events:sum() / R._lengths:sum()), _beta = beta, _covariance = covariance,
@@ -100,43 +115,27 @@ local function state_of(R, units, shared, found, model_of)
             .. "intervals are undefined"):format(R.animal and "animals" or "patterns"))
     end
     for i = 1, #R do
-        state.models[i] = model_of(intensity_of(shared, i, found.own[i]))
+        state.models[i] = model_of(intensity_of(shared, i, math.log(#R[i] / mass[i])))
     end
     local f = frame.extend(frame.new(), R.conditions._frame)
-    frame.add(frame.add(f, "intensity", R._events / R._lengths), "effect", mixed.own:map("exp"))
+    frame.add(frame.add(f, "intensity", R._events / R._lengths), "effect", mixed.effect)
     state.patterns = rows.new(f, #R)
     return state
-end
-
--- A count gives the log of its mean almost without bias if a half is added. Its variance follows from the count that
--- its group leads one to expect: by its own, the patterns that happen to be sparse would weigh less.
-local function poisson_levels(R, shared)
-    local mass, ngroups = from(by_pattern(shared, "mass")), R._group:max()
-    local rate = core.array.sum_by(R._events, R._group, ngroups) / core.array.sum_by(mass, R._group, ngroups)
-    local expected = mass * rate:take(R._group)
-    local empty = (R._events:_with("==", 0) * core.array.combine(MANY_EXPECTED, "<", expected)):_which()[1]
-    if empty then
-        report.warn("%s has no event where about %s were to be expected; if it was not counted, leave it out with "
-            .. "R:where", R.conditions[empty].name, format.number(expected[empty], 2))
-    end
-    return { y = ((R._events + 0.5) / mass):map("log"), variance = 1 / (expected + 0.5),
-        own = (R._events / mass):map("log") }
 end
 
 function joint.poisson(R, options)
     check(R, options)
     local units = R:_units()
     local shared = slopes.fit(R, units, options)
-    local found = poisson_levels(R, shared)
-    local state = state_of(R, units, shared, found, function(rho) return cox.poisson { rho = rho } end)
-    local loglik = shared.loglik + core.array.choose(R._events, R._events * (found.own - 1), 0):sum()
+    local state = state_of(R, units, shared, 0, function(rho) return cox.poisson { rho = rho } end)
+    local loglik = shared.loglik + poisson_logliks(R, shared):sum()
     return fit.announce(api.merge(state, { method = "poisson", parameters = { rho = state.model.rho }, loglik = loglik,
         aic = 2 * (#R + #shared.beta - loglik), objective = -loglik, converged = true, at_bound = {}, settings = {} }))
 end
 
--- A pattern's level still comes from its count, and the field gives the variance of that, and its bias. The
--- likelihood's own estimate would take a group that clusters more for a sparser one. Patterns with under 2 events say
--- nothing of the field.
+-- A pattern's level still comes from its count, since the likelihood's own estimate would take a group that clusters
+-- more for a sparser one. The field adds to its variance, in inverse proportion to its length. Patterns with under 2
+-- events say nothing of the field.
 function joint.laplace(R, spec, options)
     check(R, options)
     local units, rich = R:_units(), core.array.combine(2, "<=", R._events)
@@ -146,12 +145,11 @@ function joint.laplace(R, spec, options)
     local shared = slopes.fit(R, units, options)
     local fitted = field.fit { R = R:where { events = function(n) return n >= 2 end },
         units = units:take(rich:_which()), spec = spec, trend = shared, options = options }
-    local found, position = poisson_levels(R, shared), core.array.running_sum(rich):_with("max", 1)
-    local poor = core.array.choose(R._events * (1 - rich), R._events * (found.own - 1), 0)
-    local from_field = rich * (fitted.variance:take(position) - 1 / (R._events + 0.5)):_with("max", 0)
-    found.y, found.variance = found.y + from_field:_with("min", 1) / 2, found.variance + from_field
-    local process, loglik = fitted.state.model.gp, fitted.loglik + shared.loglik + poor:sum()
-    local state = state_of(R, units, shared, found, function(rho) return search.model(spec, process, rho) end)
+    local added = (fitted.variance - 1 / R._events:take(rich:_which())) * R._lengths:take(rich:_which())
+    local process = fitted.state.model.gp
+    local loglik = fitted.loglik + shared.loglik + (poisson_logliks(R, shared) * (1 - rich)):sum()
+    local state = state_of(R, units, shared, math.max(added:quantile(0.5), 0) / R._lengths,
+        function(rho) return search.model(spec, process, rho) end)
     state.warnings = table.move(state.warnings, 1, #state.warnings, #fitted.state.warnings + 1, fitted.state.warnings)
     state = api.merge(fitted.state, state, { method = "laplace", loglik = loglik, objective = -loglik,
         aic = 2 * (#R + #shared.beta + #spec.free - loglik), intervals = fitted.errors and fitted.errors.intervals,

@@ -5,7 +5,6 @@ local format = require "lincox.internal.format"
 local intensity = require "lincox.model.intensity"
 local plan = require "lincox.summary.plan"
 local pooled = require "lincox.summary.pooled"
-local ratios = require "lincox.replicates.ratios"
 local replicates = require "lincox.replicates.replicates"
 local report = require "lincox.internal.report"
 local search = require "lincox.estimate.search"
@@ -60,7 +59,7 @@ local function of_replicates(method, R, options)
     local parts = R:_each(function(X, i)
         local own = options_of(i)
         local mass, notes = core.estimate.mass(api.merge(estimator, { network = X.network._handle }), events_of(X, own))
-        return api.merge(ratios.weighted(mass, pooled.weight(X, own)), { notes = notes })
+        return api.merge(pooled.part(mass, X, own, 2), { notes = notes })
     end)
     pooled.warn(R, parts, settings.rmax, options)
     local function solve(wanted, mass)

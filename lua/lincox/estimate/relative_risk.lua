@@ -4,6 +4,7 @@ local api = require "lincox.internal.api"
 local bandwidths = require "lincox.estimate.bandwidth"
 local contract = require "lincox.internal.contract"
 local field = require "lincox.network.field"
+local filters = require "lincox.internal.filters"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local heat = require "lincox.estimate.heat"
@@ -17,7 +18,7 @@ local estimate = api.functions("estimate")
 -- Events for a bandwidth of length, with the overall share, that are added everywhere. The first decides only where no
 -- kernel reaches. The second keeps one lone event from deciding the bandwidth.
 local FAINT, HELD_OUT_FLOOR = 1e-5, 1e-2
-local MANY_REPEATS = 0.1 -- a share of the events
+local PLAIN_Z, NOTABLE_EXCESS = 3, 0.1 -- standard errors; and a share of the variance that independent types have
 
 ---@class RelativeRiskOptions: SeedOptions
 ---@field mark? string The mark that tells the types apart; it may be left out if only one could.
@@ -28,13 +29,17 @@ local MANY_REPEATS = 0.1 -- a share of the events
 ---@field nsim? count How many times the types are shuffled; by default 999.
 ---@field alpha? positive The chance of calling any place significant if none is; by default 0.05.
 
+-- The positions of the events whose mark is one of the cases, as Pattern:where matches them.
+local function matching(X, name, cases)
+    return filters.rows(X._marks, #X, { [name] = cases }, nil, "mark")
+end
+
 -- The only mark; or else the only one that has the case, or failing that two values.
 local function find_mark(X, cases)
     local found = {}
     for _, name in ipairs(X._marks) do
-        local column = X._marks.columns[name]
-        if #X._marks == 1 or (cases and frame.codes(column, cases):max() > 0)
-            or (not cases and #frame.levels(column) == 2) then
+        if #X._marks == 1 or (cases and #matching(X, name, cases) > 0)
+            or (not cases and #frame.levels(X._marks.columns[name]) == 2) then
             table.insert(found, name)
         end
     end
@@ -63,19 +68,32 @@ local function cases_of(X, options)
     end
     cases = cases or { levels[core.array.order(core.array.sum_by(1, codes:take(codes:_which()), 2))[1]] }
     for _, case in ipairs(cases) do
-        if frame.codes(column, { contract.check(case, "number|string|boolean", "each case") }):max() == 0 then
+        if #matching(X, name, { contract.check(case, "number|string|boolean", "each case") }) == 0 then
             report.fail("case must be a value of %s, got %s; %s", name, contract.describe(case),
                 report.suggest(case, as_words(levels)))
         end
     end
     local known = codes:_which()
-    local is_case = frame.codes(column, cases):take(known):_with("min", 1)
+    local is_case = core.array.sum_by(1, matching(X, name, cases), #X):take(known)
     if is_case:min() == is_case:max() then
         report.fail("%s event is a case, so there is nothing to compare with", is_case[1] == 1 and "every" or "no")
     elseif #known < #X then
         report.warn("left out %s with no %s", format.count(#X - #known, "event"), name)
     end
     return X:take(known), is_case, ("%s = %s"):format(name, format.list(as_words(cases), "or"))
+end
+
+-- The shuffles take each event's type to be its own. The excess is the sum, over the pairs at one place, of the product
+-- of their gaps from the overall share.
+local function warn_of_stacks(X, is_case)
+    local place, gap = ties.places(X), is_case - is_case:mean()
+    local variance, size = (gap ^ 2):mean(), core.array.sum_by(1, place, #X)
+    local excess = (core.array.sum_by(gap, place, #X) ^ 2):sum() - #X * variance
+    local error = variance * math.sqrt(2 * (size * (size - 1)):sum())
+    if excess > PLAIN_Z * error and excess > NOTABLE_EXCESS * #X * variance then
+        report.warn("events at one place tend to be of one type, so a single address, or a record that was repeated, "
+            .. "can make the streets around it significant; X:unique { by = mark } counts each type there once")
+    end
 end
 
 -- `what` is as for core.intensity.heat.
@@ -94,8 +112,7 @@ local function cross_validate(X, is_case)
     if limit == "greatest" then
         report.note("the widest kernel predicts best: the share looks the same everywhere")
     elseif limit then
-        report.warn("the narrowest kernel predicts best: events at one place tend to be of one type. If they are one "
-            .. "event recorded twice, use X:unique; or else give bandwidth")
+        report.note("the narrowest kernel that was tried predicts best; for a smoother map, give bandwidth")
     end
     return best
 end
@@ -127,11 +144,7 @@ function estimate.relative_risk(X, options)
         report.fail("needs events of two types, got none")
     end
     local known, is_case, words = cases_of(X, options)
-    local repeated = ties.repeats(known, ties.all_marks(known)):sum()
-    if #X._marks > 1 and repeated > MANY_REPEATS * #known then
-        report.warn("%s repeat an earlier row, which makes chance look significant; if they are one event recorded "
-            .. "twice, use X:unique", format.count(repeated, "event"))
-    end
+    warn_of_stacks(known, is_case)
     local bandwidth = bandwidths.check(X.network, options.bandwidth or cross_validate(known, is_case))
     local job, sites = heat.job(known, nil, bandwidth, heat.ACCURATE)
     test.signed_p = signed_p(known, is_case, sites, bandwidth, test)

@@ -25,4 +25,9 @@ function neurons.asc_events(path, options)
     return sheet.from(select(2, core.neuron.read_asc(path, options)), path)
 end
 
+function neurons.has_spines(path, options)
+    local t = neurons.asc_events(path, options)
+    return frame.codes(t:values(t:find("kind", "kind")), { "spine" }):sum() > 0
+end
+
 return neurons

@@ -15,13 +15,13 @@
 --   counts      entries for the report
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local costs = require "lincox.network.costs"
 local findings = require "lincox.network.findings"
 local frame = require "lincox.internal.frame"
 local network = require "lincox.network.network"
 local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
 local rooting = require "lincox.io.rooting"
+local spans = require "lincox.network.spans"
 local units = require "lincox.network.units"
 
 local assemble = {}
@@ -62,7 +62,7 @@ function assemble.network(drawing, options)
         _routes = drawing.routes and api.merge(drawing.routes, { tolerance = options.tolerance or 0 }),
     }
     if drawing.feature or drawing.pieces or #fates.source > n then
-        state._spans = costs.spans_of_source(drawing, source)
+        state._spans = spans.of_source(drawing, source)
     end
     if drawing.arbor then
         state._arbor = rooting.of_stretches(drawing.arbor, source, fates.from:take(repaired.fate),

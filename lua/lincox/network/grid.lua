@@ -6,7 +6,7 @@ local report = require "lincox.internal.report"
 
 local grid = {}
 
-local FINE_CELLS, REPLICATE_CELLS = 20000, 2000
+local FINE_CELLS, LEAST_CELLS = 20000, 100
 
 ---@class GridOptions
 ---@field density? positive Gives a segment of length l floor(density * l) inner sites.
@@ -65,9 +65,9 @@ function grid.fine(net)
     return grid.build(net, { spacing = net.length / FINE_CELLS, centred = true, least = 3 })
 end
 
--- The same for one network of many.
-function grid.of_replicate(net)
-    return grid.build(net, { spacing = net.length / REPLICATE_CELLS, centred = true })
+-- The same for one of n networks, which share the cells.
+function grid.of_replicate(net, n)
+    return grid.build(net, { spacing = net.length / math.max(FINE_CELLS / n, LEAST_CELLS), centred = true })
 end
 
 -- n sites at equal steps along the whole network, however many segments it has.

@@ -1,7 +1,6 @@
 -- The class of networks.
 local core = require "lincox.core"
 local api = require "lincox.internal.api"
-local costs = require "lincox.network.costs"
 local derive = require "lincox.network.derive"
 local distance = require "lincox.network.distance"
 local field = require "lincox.network.field"
@@ -16,6 +15,7 @@ local read_network = require "lincox.io.read_network"
 local read_points = require "lincox.network.read_points"
 local report = require "lincox.internal.report"
 local rooting = require "lincox.io.rooting"
+local spans = require "lincox.network.spans"
 local subset = require "lincox.network.subset"
 local trees = require "lincox.network.trees"
 
@@ -112,7 +112,7 @@ end
 
 ---Reads events from a CSV file, a workbook or a GIS file, and snaps them to the nearest place on the network. A table
 ---places them by `seg, tp`, `lon, lat`, `x, y[, z]`, WKT, `node_id` or `route, milepost`; other columns become marks.
----Neurolucida's `.asc` gives its spines and markers.
+---Neurolucida's `.asc` gives its spines and markers, with the marks `kind`, `name`, `diameter` and `spine_length`.
 ---```lua
 ---local net = lc.network.read(lc.data.path("chicago"))
 ---print(net:read_points(lc.data.path("chicago") .. "/points.csv", { x = "x", y = "y", max_distance = 10 }))
@@ -224,10 +224,10 @@ function Network:clip(box, options)
     return network.build(subset.clip(self, box, options))
 end
 
--- The same network with another frame of attributes.
-function Network:_with_attributes(attributes)
-    local state = api.merge(self, { _attributes = attributes })
-    state.attributes, state.soma, state._grids, state._spans = nil, nil, nil, costs.spans_with(self, attributes)
+-- The same network with another frame of attributes. `noted` is as for spans.with.
+function Network:_with_attributes(attributes, noted)
+    local state = api.merge(self, { _attributes = attributes, _spans = spans.with(self, attributes, noted or {}) })
+    state.attributes, state.soma, state._grids = nil, nil, nil
     return api.new(Network, state)
 end
 
@@ -243,11 +243,17 @@ end
 ---@return Network
 function Network:with(attributes)
     local reserved = api.merge(read_network.RESERVED, { [rooting.DISTANCE] = self._arbor and true })
-    return self:_with_attributes(derive.frame(self._attributes, attributes, {
+    local sources, noted = api.merge(attributes), {}
+    for name, source in pairs(self._spans and attributes or {}) do
+        if type(source) == "function" then
+            sources[name], noted[frame.find(self._attributes, name) or name] = spans.watch(self, source)
+        end
+    end
+    return self:_with_attributes(derive.frame(self._attributes, sources, {
         n = self.nsegments, noun = "segment", reserved = reserved,
         row = self:_items(),
         places = function() return pattern.new(self, derive.middles(self)) end,
-    }))
+    }), noted)
 end
 
 ---@class DistanceToOptions: CostOptions

@@ -359,7 +359,10 @@ function Pattern:nearest(options)
     self.network:_require_same(to.network, "to")
     local query = api.merge({ metric = "geodesic", k = 1, same = not options.to }, options)
     local distances, which = core.network.kth(costs.handle(self.network, query), to._places, self._places, query)
-    if which:_first_false() then
+    if #self > 0 and #to - (options.to and 0 or 1) < query.k then
+        report.warn("there are fewer than %s to find, so all distances are infinite",
+            format.count(query.k, "neighbour"))
+    elseif which:_first_false() then
         report.warn("%s no path to such a neighbour, so the distance is infinite; largest_component drops what is "
             .. "cut off", format.count(#self - #which:_which(), "event has", "events have"))
     end

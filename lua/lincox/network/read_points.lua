@@ -182,6 +182,9 @@ function read_points.from_file(net, path, options)
     for name, count in pairs(ties.count(X)) do
         X.report[name] = count
     end
+    if kind == "asc" and not options.where and #frame.levels(X._marks.columns.kind) > 1 then
+        report.note('%s holds both spines and markers; where = { kind = "spine" } keeps the first', path)
+    end
     if not net._arbor then -- the advice is for streets
         ties.note(X.report)
     end

@@ -1,6 +1,5 @@
 -- Parts of a network. Each function gives the drawing and the state from which the part is built.
 local core = require "lincox.core"
-local costs = require "lincox.network.costs"
 local crs = require "lincox.io.crs"
 local filters = require "lincox.internal.filters"
 local findings = require "lincox.network.findings"
@@ -9,6 +8,7 @@ local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
 local rooting = require "lincox.io.rooting"
 local sheet = require "lincox.io.sheet"
+local spans = require "lincox.network.spans"
 local trees = require "lincox.network.trees"
 
 local subset = {}
@@ -39,7 +39,7 @@ local function part(net, seg, from, to)
     local state = { dimension = net.dimension, unit = net.unit, report = findings.report {}, _crs = net._crs,
         feature = net.feature and net.feature:take(seg:take(repaired.fate)), _routes = net._routes,
         _attributes = frame.take(net._attributes, seg:take(repaired.fate)), _origin = { fates = fates, parent = net } }
-    state._scale, state._spans = net._scale, costs.spans_of_part(net, seg:take(repaired.fate), is_cut)
+    state._scale, state._spans = net._scale, spans.of_part(net, seg:take(repaired.fate), is_cut)
     state._arbor = net._arbor and rooting.of_stretches(net._arbor, seg:take(repaired.fate), from:take(repaired.fate),
         to:take(repaired.fate), state._attributes)
     state._ids, state._last_id = numbering.inherit(net._ids, net._last_id or net.nsegments, fates, repaired.fate)

@@ -18,6 +18,7 @@ local ROUNDING, GEOCODED = 0.1, 0.1 -- in metres, as six decimals of a degree le
 local function first_at_place(X)
     return core.array.first_alike(core.network.identify(X.network._handle, X._places), X.tp * 0)
 end
+ties.places = first_at_place
 
 -- The positions of the rows that share their first row with another.
 local function shared(first)

@@ -42,9 +42,6 @@ end
 -- The segments beyond the node with this id.
 function trees.beyond(net, id)
     trees.require_root(net, "a subtree")
-    if not net._nodes then
-        report.fail("a network that was restored from a saved result no longer knows the ids of its nodes")
-    end
     local node = frame.match(net._nodes.ids, #net._nodes.vertex, frame.column({ id }, 1))
     local vertex, walk = net._nodes.vertex:_take_or(node, 0)[1], trees.walk(net)
     if vertex == 0 then

@@ -19,12 +19,16 @@ local SKEWED = 5 -- the ratio of that top to the median, above which a scale is 
 local LEAST_SPAN = 10 -- the ratio of such a scale's ends, lest a flat map look dramatic
 local LEAST_TOP = 3 -- likewise, the top of a linear scale of rates over their mean
 local LEAST_REACH = 0.5 -- and how far a scale of shares reaches, as a part of the rarer type's
+local SAME_SHARE = 0.01
 local RESIDUAL_REACH = 4
 
 local function of_field(f)
     local measure = { values = f.value, lengths = f.sites.cell or f.value * 0 + 1, title = f.name, per = 1,
         is_signed = f._signed, middle = f.overall }
-    if f.name:find("intensity") then
+    if f.overall then -- or the least difference would have a tint
+        local is_same = (f.value / f.overall - 1):map("abs"):_with("<", SAME_SHARE)
+        measure.values = core.array.choose(is_same, f.overall, f.value)
+    elseif f.name:find("intensity") then
         local per, unit = units.of_rates(f.network)
         measure.values, measure.per, measure.is_rate = f.value * per, per, true
         measure.title = f.network.unit and ("%s (per %s)"):format(f.name, unit) or f.name

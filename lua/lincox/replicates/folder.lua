@@ -41,10 +41,14 @@ function folder.some_of(names)
     return table.concat(names, ", ", 1, math.min(#names, MOST_NAMED)) .. (#names > MOST_NAMED and ", ..." or "")
 end
 
--- Whether it stands there as a word, so that cell1 is in cell1_spines but not in cell10.
+-- If a name stands in a stem as a word, the letters of the rest. So cell1 is in cell1_spines, but not in cell10 or in
+-- cell1_2_spines.
 local function holds(stem, name)
     local first, last = stem:lower():find(name:lower(), 1, true)
-    return first and not stem:sub(first - 1, first - 1):find("%w") and not stem:sub(last + 1, last + 1):find("%w")
+    local before, after = first and stem:sub(1, first - 1), first and stem:sub(last + 1)
+    if first and not (before:find("%w$") or after:find("^%w") or after:find("^%W%d%d?%f[%D]")) then
+        return ((before .. after):lower():gsub("%A", ""))
+    end
 end
 
 -- The neuron with the longest name that a table's holds; among equals, the one that shares its folder.
@@ -60,13 +64,24 @@ local function owner_of(file, neurons)
 end
 
 local function give_events(neuron, file, wanted)
-    if wanted and not holds(file.stem, wanted) then
+    if wanted and not file.stem:lower():find(wanted:lower(), 1, true) then
         return
     elseif neuron.events then
         report.fail("both %s and %s could hold the events of %s; say which with the option events", neuron.events,
             file.path, neuron.stem)
     end
-    neuron.events = file.path
+    neuron.events, neuron.word = file.path, holds(file.stem, neuron.stem)
+end
+
+local function warn_of_mixture(neurons)
+    local first
+    for _, neuron in ipairs(neurons) do
+        first = first or neuron.word and neuron
+        if neuron.word and neuron.word ~= first.word then
+            return report.warn("%s and %s are named differently; if they hold different kinds of event, say which "
+                .. "with the option events", first.events, neuron.events)
+        end
+    end
 end
 
 -- Each neuron's `name` is its stem, after its folders if another has the same.
@@ -108,6 +123,9 @@ function folder.contents(path, wanted)
         elseif file.kind == "table" and file.ending ~= "txt" then
             table.insert(strays, file.path)
         end
+    end
+    if not wanted then
+        warn_of_mixture(neurons)
     end
     for _, neuron in ipairs(neurons) do
         neuron.events = neuron.events or neuron.ending == "asc" and neuron.path or nil

@@ -12,13 +12,15 @@ local replicates = {}
 
 local sum_by = core.array.sum_by
 
--- The keys of the headings that mean each thing, and of the groups that others are compared with.
+-- The words of the headings that mean each thing, which may be followed by one of the endings; and the keys of the
+-- groups that others are compared with.
 local HEADINGS = {
     group = { "group", "condition", "treatment", "genotype" },
-    animal = { "animal", "animalid", "mouse", "mouseid", "rat", "ratid", "fly", "flyid", "subject", "subjectid",
-        "donor", "donorid", "brain", "specimen" },
+    animal = { "animal", "mouse", "mice", "rat", "fly", "subject", "donor", "brain", "specimen" },
 }
-local CONTROLS = { "control", "controls", "ctrl", "ctl", "wt", "wildtype", "sham", "vehicle", "saline", "untreated" }
+local ENDINGS = { "", "s", "id", "no", "nr", "num", "number", "name", "code" }
+local CONTROLS = { "control", "controls", "ctrl", "ctl", "wt", "wildtype", "sham", "vehicle", "saline", "untreated",
+    "baseline", "before", "pre" }
 local MOST_RATIO = 100 -- between the length of a network and the median one's
 
 ---Several patterns, each on a network of its own, such as the spines of many neurons. `#R` is their number and `R[i]`
@@ -51,11 +53,17 @@ local function find_column(f, role, option)
     if option ~= nil then
         return option and select(2, frame.get(f, option, "column")) or nil
     end
-    for _, key in ipairs(HEADINGS[role]) do
-        if frame.find(f, key) then
-            return frame.find(f, key)
+    local found = {}
+    for _, word in ipairs(HEADINGS[role]) do
+        for _, ending in ipairs(ENDINGS) do
+            found[#found + 1] = frame.find(f, word .. ending)
         end
     end
+    if found[2] then
+        report.note("the %ss are taken from the column %s; the option %s names another, such as %s",
+            role, found[1], role, found[2])
+    end
+    return found[1]
 end
 
 -- The labels in a column, none of which is missing. Those that differ only in case, blanks or a full stop become one.
@@ -107,9 +115,11 @@ local function doubt_labels(R)
             tostring(R.groups[core.array.order(sizes)[1]]))
     end
     local named = R.animal and R.paired == nil and select(2, frame.levels(R.conditions._frame.columns[R.animal]))
-    if named and named:max() < R._animal:max() then
-        report.warn("the same %s is named in several groups, and is taken to be another one in each. Say paired = "
-            .. "false if that is so, and paired = true if it is the same", R.animal)
+    local twice = named and R._animal:_with("==", R._animal:take(core.array.first_alike(named, named))):_first_false()
+    if twice then
+        report.warn("%s %s is in several groups, and is taken to be another animal in each. Unless that is a slip, say "
+            .. "paired = false if it is so, and paired = true if it is the same", R.animal,
+            R.conditions[twice][R.animal])
     end
 end
 

@@ -1,7 +1,6 @@
 -- The saved forms of networks, what lies on them, and tables; see store/schema.lua.
 local api = require "lincox.internal.api"
 local columns = require "lincox.store.columns"
-local costs = require "lincox.network.costs"
 local design = require "lincox.trend.design"
 local distance = require "lincox.network.distance"
 local field = require "lincox.network.field"
@@ -13,6 +12,7 @@ local palm = require "lincox.model.palm"
 local pattern = require "lincox.network.pattern"
 local replicates = require "lincox.replicates.replicates"
 local rows = require "lincox.rows"
+local spans = require "lincox.network.spans"
 local trend = require "lincox.trend.trend"
 
 local pick = api.pick
@@ -48,21 +48,27 @@ local pick = api.pick
 ---@field crs? SavedCrs
 ---@field scale? table
 ---@field arbor? SavedArbor
+---@field node_ids? Array|table If it has a root, those of its source's nodes.
+---@field node_vertices? Array And their vertices.
 ---@field spans? SavedSpan[]
 ---@field report table
 local Network = { is_shared = true, is_only_a_part = true }
 
 function Network.save(net)
+    local nodes = net._arbor and net._nodes or {}
     return api.merge(pick(net._drawing, net:_axes()), pick(net._drawing, { "from", "to" }), {
         attributes = columns.save_frame(net._attributes), ids = net._ids and columns.save(net._ids),
         last_id = net._last_id, feature = net.feature, unit = net.unit, crs = net._crs,
-        scale = net._scale, arbor = net._arbor, spans = costs.save(net._spans), report = api.merge(net.report) })
+        node_ids = nodes.ids and columns.save(nodes.ids), node_vertices = nodes.vertex,
+        scale = net._scale, arbor = net._arbor, spans = spans.save(net._spans), report = api.merge(net.report) })
 end
 
 function Network.restore(saved)
     return network.build(saved, { _attributes = columns.restore_frame(saved.attributes),
         _ids = saved.ids and columns.restore(saved.ids), _last_id = saved.last_id, unit = saved.unit, _crs = saved.crs,
-        _scale = saved.scale, _arbor = saved.arbor, _spans = costs.restore(saved.spans), feature = saved.feature,
+        _nodes = saved.node_vertices
+            and { ids = saved.node_ids and columns.restore(saved.node_ids), vertex = saved.node_vertices },
+        _scale = saved.scale, _arbor = saved.arbor, _spans = spans.restore(saved.spans), feature = saved.feature,
         report = findings.report(saved.report) })
 end
 

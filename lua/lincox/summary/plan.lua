@@ -142,7 +142,7 @@ function plan.make(X, wanted, options)
     local handle = costs.handle(X.network, options)
     local settings = { network = handle, wanted = wanted, weights = options.weights, cost = options.cost,
         unit = options.cost or X.network.unit, metric = options.metric or "resistance", weighted = options.weighted,
-        has_pairs = wants.k or wants.pcf }
+        has_pairs = wants.k or wants.pcf, counts_coincident = options.counts_coincident }
     local has_spacing = wants.f or wants.g or wants.j
     settings.r = plan.distances(X, options, plan.neighbours(wants))
     if wants.pcf then

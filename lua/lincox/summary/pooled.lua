@@ -15,7 +15,7 @@ local pooled = {}
 local MOST_CONSULTED = 25 -- patterns, for a default
 local MANY_COINCIDENT = 0.02 -- ordered pairs for each event
 
----For replicates: a list with each one's intensity, or a fit to them all.
+---For replicates: a list with each one's intensity, or a fit to them all, whose trend is scaled to each one's count.
 ---@alias intensities Fit|table
 
 local function is_list(value)
@@ -36,19 +36,29 @@ function pooled.refuse_lists(options)
     end
 end
 
--- A function of i that gives the options of pattern i.
+-- The intensity that has the shape of a fit's on the network of X, and the count of X; nil if it is flat. `i` is where
+-- its model is likely to be.
+local function shaped(fit, X, i)
+    local models = fit.models or report.fail("intensity must be a fit to replicates, or a list with one for each")
+    if type(models[1].rho) == "number" then
+        return nil
+    end
+    for k = 0, #models do
+        local rho = (k == 0 and models[i] or models[math.max(k, 1)]).rho
+        if type(rho) == "function" or rho.network._fingerprint == X.network._fingerprint then
+            rho = intensity.on(X.network, rho, "intensity")
+            return rho / rho:integral() * math.max(#X, 1)
+        end
+    end
+    report.fail("the fit in intensity has no pattern on this network; fit it again to these")
+end
+
+-- A function of i that gives the options of pattern i. They say whether the intensity `is_own`, as one from a fit is.
 function pooled.options_by_pattern(R, options)
     local lists = { to = options.to and api.class_of(options.to) ~= "Pattern" and replicates.of(options.to) or nil }
     for _, name in ipairs { "intensity", "to_intensity" } do
-        local given = options[name]
-        if api.class_of(given) == "Fit" then
-            lists[name] = {}
-            for i, model in ipairs(given.models or report.fail("%s must be a fit to these replicates", name)) do
-                lists[name][i] = model.rho
-            end
-        elseif is_list(given) or api.class_of(given) == "Array" then
-            lists[name] = given
-        end
+        local class = api.class_of(options[name])
+        lists[name] = class ~= "Fit" and (is_list(options[name]) or class == "Array") and options[name] or nil
     end
     for name, list in pairs(lists) do
         if #list ~= #R then
@@ -56,9 +66,16 @@ function pooled.options_by_pattern(R, options)
         end
     end
     return function(i)
-        local own = api.merge(options)
+        local own = api.merge(options, { is_own = not options.intensity or api.class_of(options.intensity) == "Fit" })
         for name, list in pairs(lists) do
             own[name] = name == "to" and list[i] or intensity.check(list[i], ("%s[%d]"):format(name, i))
+        end
+        local to_fit = own.to and (own.to_intensity or own.intensity)
+        if api.class_of(own.intensity) == "Fit" then
+            own.intensity = shaped(own.intensity, R[i], i) or own.to and math.max(#R[i], 1) / R[i].network.length or nil
+        end
+        if api.class_of(to_fit) == "Fit" then
+            own.to_intensity = shaped(to_fit, own.to, i) or math.max(#own.to, 1) / own.to.network.length
         end
         return own
     end
@@ -100,29 +117,41 @@ function pooled.settle(R, wanted, options)
     end
 end
 
--- The ordered pairs that a pattern has at each unit of distance, if it is Poisson; or for a `power` of 2, the triples.
-function pooled.weight(X, options, power)
+-- The weight of a pattern's pairs, or with an `order` of 3 its triples: as many as a Poisson process has at each unit
+-- of distance. And the factor for a curve that was reweighted by the pattern's own count, where n (n - 1) belongs in
+-- place of n squared.
+local function weight_of(X, options, order)
     local net = X.network
     local function expected(Y, rho)
-        return rho and api.class_of(rho) ~= "Array" and intensity.total(net, intensity.on(net, rho, "intensity")) or #Y
+        local is_known = not options.is_own and api.class_of(rho) ~= "Array"
+        return is_known and intensity.total(net, intensity.on(net, rho, "intensity")) or #Y
     end
     local n = expected(X, options.intensity)
     if options.to then
-        return n * expected(options.to, options.to_intensity or options.intensity) / net.length
+        return n * expected(options.to, options.to_intensity or options.intensity) / net.length, 1
     end
-    return n * (math.max(options.intensity and n or n - 1, 0) / net.length) ^ (power or 1)
+    local tuples = n
+    for k = 1, order - 1 do
+        tuples = tuples * math.max(options.is_own and n - k or n, 0)
+    end
+    return tuples / net.length ^ (order - 1), options.intensity and tuples > 0 and n ^ order / tuples or 1
+end
+
+-- A pattern's part of the ratios, from a curve of its pairs or triples.
+function pooled.part(values, X, options, order)
+    local weight, factor = weight_of(X, options, order)
+    return ratios.weighted(values * factor, weight)
 end
 
 -- Each gives a pattern's part of the ratios, with its `curve`, and any `notes` on its pairs.
 local PARTS = {}
 
 function PARTS.k(X, options, kind)
-    local weight = pooled.weight(X, options)
-    if weight == 0 then
+    if weight_of(X, options, 2) == 0 then
         return ratios.weighted(options.r, 0)
     end
     local curve, notes = single.second_order(kind, X, options)
-    return api.merge(ratios.weighted(curve.value, weight), { curve = curve, notes = notes })
+    return api.merge(pooled.part(curve.value, X, options, 2), { curve = curve, notes = notes })
 end
 
 function PARTS.f(X, options, kind)
@@ -141,9 +170,9 @@ function PARTS.j(X, options)
 end
 
 function PARTS.third_order(X, options)
+    options.intensity = options.intensity or math.max(#X, 1) / X.network.length
     local curve = single.third_order(X, options.model, options)
-    local weight = pooled.weight(X, { intensity = options.intensity or options.model.rho }, 2)
-    return api.merge(ratios.weighted(curve.value, weight), { curve = curve })
+    return api.merge(pooled.part(curve.value, X, options, 3), { curve = curve })
 end
 
 -- Warns once of what was noticed in the pairs of all. Returns the ordered pairs at distance 0.

@@ -46,8 +46,8 @@ local function check_known(name, known)
         report.fail("%s is missing on what is not joined to the root; drop that with X:largest_component, and from "
             .. "replicates with R:map", name)
     elseif known:min() == 0 then
-        report.fail("covariate %s is missing or not finite at %s; fill it in with net:with, or keep the segments that "
-            .. "have it with net:where", name, format.count(known:_with("==", 0):sum(), "place"))
+        report.fail("covariate %s is missing or not finite at %s; fill it in with net:with (a field, with :map), or "
+            .. "keep the segments that have it with net:where", name, format.count(known:_with("==", 0):sum(), "place"))
     end
 end
 
@@ -100,7 +100,7 @@ local function wanted(options)
     for _, key in ipairs(format.sorted_keys(options.smooth or {})) do
         local name, nknots = options.smooth[key], splines.USUAL_KNOTS
         if type(key) == "string" then
-            name, nknots = key, contract.check(options.smooth[key], "count", "smooth." .. key)
+            name, nknots = key, contract.check(options.smooth[key], "integer", "smooth." .. key)
         end
         if not by_name[contract.check(name, "string", "each name in smooth")] then
             by_name[name] = { name = name, source = name }

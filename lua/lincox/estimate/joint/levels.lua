@@ -1,15 +1,17 @@
--- The levels of replicates, as a linear mixed model: pattern i has the log intensity
+-- The levels of replicates. Pattern i has the count
 --
---     y[i] = the effect of its group + that of its animal + its own + an error whose variance is known.
+--     n[i] = mass[i] * the rate of its group * (1 + the effect of its animal + its own + an error of known variance).
 --
--- The middle two are normal, and their variances are found by REML.
+-- The rates come from generalized least squares on that scale, which unlike the logarithm's is right for counts of 0
+-- and 1 too. The variances of the two effects are found by REML.
 local core = require "lincox.core"
 
 local levels = {}
 
 local join, product, sum_by = core.array.join, core.array.product, core.array.sum_by
 
-local GOLDEN, SECTIONS = (math.sqrt(5) - 1) / 2, 25
+local GOLDEN, SECTIONS = (math.sqrt(5) - 1) / 2, 20
+local ROUNDS, LEAST_FACTOR = 2, 0.1 -- the second is by how much one round may lower a rate
 
 -- A function that turns a value for each pattern into independent ones of variance 1, and the log determinant of their
 -- covariance.
@@ -81,33 +83,54 @@ local function freedom_of(R, nanimals, ngroups)
     return join { core.array.from { between }, core.array.range(within, within, ngroups - 1) }
 end
 
--- `y` and its `variance` are by pattern, and `units` numbers their animals. Gives
---   spread          the standard deviations between `pattern`s and between `animal`s
---   solve(y)        the intercept, and the effect of each group but the first, for any y
---   covariance      theirs, row after row, and by each its degrees of `freedom`
---   own             by pattern, how far its true level is likely to lie from its group's
-function levels.fit(R, units, y, variance)
-    local ngroups, terms = R.groups and #R.groups or 1, { y * 0 + 1 }
-    for g = 2, ngroups do
-        terms[g] = R._group:_with("==", g)
-    end
-    local data = { y = y, variance = variance, terms = terms, animal = units, nanimals = math.tointeger(units:max()) }
-    local spread = find_spread(data)
-    local whiten, white, cross = whitener(data, spread), {}, {}
-    for k, term in ipairs(terms) do
+-- A function that gives the coefficients of the terms for any y, and their covariance.
+local function solver(data, spread)
+    local whiten, white, cross, n = whitener(data, spread), {}, {}, #data.y
+    for k, term in ipairs(data.terms) do
         white[k] = whiten(term)
     end
-    for k = 1, ngroups do
-        cross[k] = product(join(white), white[k], #y)
+    for k in ipairs(white) do
+        cross[k] = product(join(white), white[k], n)
     end
-    local covariance = core.array.inverse(join(cross), ngroups)
-    local function solve(values) return product(covariance, product(join(white), whiten(values), #y), ngroups) end
+    local covariance = core.array.inverse(join(cross), #white)
+    return function(y) return product(covariance, product(join(white), whiten(y), n), #white) end, covariance
+end
 
-    local gap, weight = y - product(solve(y), join(terms), ngroups), 1 / (variance + spread.pattern ^ 2)
-    local of_animal = (spread.animal ^ 2 * sum_by(weight * gap, units, data.nanimals)
-        / (1 + spread.animal ^ 2 * sum_by(weight, units, data.nanimals))):take(units)
-    return { spread = spread, solve = solve, covariance = covariance, freedom = freedom_of(R, data.nanimals, ngroups),
-        own = of_animal + spread.pattern ^ 2 * weight * (gap - of_animal) }
+-- The best prediction of the two effects together, from what the terms leave of y.
+local function predicted(data, spread, gap)
+    local weight, variance = 1 / (data.variance + spread.pattern ^ 2), spread.animal ^ 2
+    local of_animal = (variance * sum_by(weight * gap, data.animal, data.nanimals)
+        / (1 + variance * sum_by(weight, data.animal, data.nanimals))):take(data.animal)
+    return of_animal + spread.pattern ^ 2 * weight * (gap - of_animal)
+end
+
+-- `mass` is by pattern, as is the relative variance that clustering adds to its count, and `units` numbers their
+-- animals. Gives
+--   beta, covariance  the log rate of the first group and the log ratio of each other, and their covariance
+--   freedom           the degrees of freedom of each
+--   solve(y)          how those change if the patterns' log counts change by y
+--   spread            the relative standard deviations between `pattern`s and between `animal`s
+--   expected, effect  by pattern, its group's count for its mass, and the likely ratio of its true level to that
+function levels.fit(R, units, mass, clustering)
+    local ngroups = R.groups and #R.groups or 1
+    local data = { terms = { mass * 0 + 1 }, animal = units, nanimals = math.tointeger(units:max()) }
+    for g = 2, ngroups do
+        data.terms[g] = R._group:_with("==", g)
+    end
+    local is_first = core.array.range(1, ngroups, ngroups):_with("==", 1)
+    local rate, found = sum_by(R._events, R._group, ngroups) / sum_by(mass, R._group, ngroups), {}
+    for _ = 1, ROUNDS do
+        found.expected = mass * rate:take(R._group)
+        data.y, data.variance = R._events / found.expected - 1, 1 / found.expected + clustering
+        found.spread = find_spread(data)
+        found.solve, found.covariance = solver(data, found.spread)
+        local step = found.solve(data.y)
+        rate = rate * (1 + step[1] + step * (1 - is_first)):_with("max", LEAST_FACTOR)
+    end
+    found.beta = rate:map("log") - math.log(rate[1]) * (1 - is_first)
+    found.freedom = freedom_of(R, data.nanimals, ngroups)
+    found.effect = (1 + predicted(data, found.spread, R._events / (mass * rate:take(R._group)) - 1)):_with("max", 0)
+    return found
 end
 
 return levels

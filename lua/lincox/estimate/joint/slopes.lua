@@ -26,7 +26,7 @@ end
 local function observe(R, options)
     local lists = {}
     local seen = R:_each(function(X, i)
-        local own = design.observe(X, grid.of_replicate(X.network), options)
+        local own = design.observe(X, grid.of_replicate(X.network, #R), options)
         lists[i] = own.covariates
         return own
     end)
