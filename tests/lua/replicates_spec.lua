@@ -161,6 +161,15 @@ describe("a pooled summary", function()
         end), n, 0.95)
     end)
 
+    it("has a third-order statistic of 1 under the model, with the intensity known or each one's own", function()
+        local model = lc.cox.lgcp { rho = 0.3, gp = lc.gp.exponential { sigma2 = 0.5, s = 0.5 } }
+        local many = T.list(60, function(i) return model:simulate(FOREST[i % 12 + 1], { seed = i }) end)
+        for _, given in ipairs { model, lc.estimate.min_contrast(many, { fixed = { sigma2 = 0.5, s = 0.5 } }) } do
+            local z = lc.summary.third_order(many, given, { r = { 4 } })
+            assert.is_true(math.abs(z.value[1] - 1) < 4 * z.se[1] and z.se[1] < 0.1)
+        end
+    end)
+
     it("is freed of a trend by the joint fit", function()
         local groups = few({ sigma2 = 1e-9, slope = 0.02, animals = 8 }, 1)
         local raw = lc.summary.k(groups, { r = { 10 } })

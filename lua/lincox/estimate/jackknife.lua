@@ -22,7 +22,8 @@ local function covariance_of(shifts)
 end
 
 -- The same for the top of a sum of log likelihoods, by one step of Newton's from each unit's `score` and `information`.
--- Nil if it is not round without one of them.
+-- A few units can agree by chance, so no variance is less than the likelihood's own. Nil if the top is not round
+-- without one of them.
 function jackknife.of_scores(units)
     local total, score, shifts = 0, 0, {}
     for _, unit in ipairs(units) do
@@ -35,7 +36,9 @@ function jackknife.of_scores(units)
         end
         shifts[k] = product(inverse, score - unit.score, #score)
     end
-    return covariance_of(shifts)
+    local covariance, m = covariance_of(shifts), #score
+    local is_diagonal = (core.array.range(0, m * m - 1, m * m) % (m + 1)):_with("==", 0)
+    return covariance + is_diagonal * ((core.array.inverse(total, m) or covariance) - covariance):_with("max", 0)
 end
 
 -- Adds up the `score` and the `information` of some patterns by their units.

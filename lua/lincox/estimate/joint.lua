@@ -111,8 +111,8 @@ local function state_of(R, units, shared, clustering, model_of)
         table.insert(state.terms, ("%s=%s"):format(R.group, R.groups[g]))
     end
     if freedom:min() < 1 then
-        table.insert(state.warnings, ("there are too few %s to tell what is a group's from what is their own, so some "
-            .. "intervals are undefined"):format(R.animal and "animals" or "patterns"))
+        table.insert(state.warnings, ("there are too few %s to show how they vary, so some intervals are undefined")
+            :format(R.animal and "animals" or "patterns"))
     end
     for i = 1, #R do
         state.models[i] = model_of(intensity_of(shared, i, math.log(#R[i] / mass[i])))
