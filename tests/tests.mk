@@ -39,7 +39,7 @@ test-slurm: all
 FUZZ_SECONDS ?= 600
 FUZZERS := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/*.c))
 FUZZED := $(addprefix src/,base/arena.c base/context.c base/linux.c base/sort.c io/csv.c io/osm_order.c \
-    io/asc.c io/forms.c io/unpack.c io/csv_numbers.c \
+    io/asc.c io/date.c io/forms.c io/unpack.c io/csv_numbers.c \
     io/csv_write.c io/file.c io/number.c io/swc.c io/table.c io/text.c network/boxes.c \
     network/graph.c network/network.c network/repair.c network/repair_cuts.c network/roster.c)
 

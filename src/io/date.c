@@ -192,7 +192,7 @@ static bool read_word(Spelling *s)
 
 static bool has_whole_date(const Spelling *s)
 {
-    return s->nnumbers + (s->named_month > 0) == 3;
+    return s->nnumbers + (s->named_month > 0) >= 3;
 }
 
 /* 202001, 20200102, 202001021030 or 20200102103015 */
