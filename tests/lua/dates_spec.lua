@@ -72,7 +72,8 @@ describe("dates", function()
     it("that are wrong are refused with their line", function()
         for text, lines in pairs { ['line 3, column d: "2021-02-30" is not a date'] = { "2021-03-04", "2021-02-30" },
             ['"03/25/2021" is not a date with the day first'] = { "25/03/2021", "03/25/2021" },
-            ['"2021-03-04 25:00" is not'] = { "2021-03-04 25:00" }, ['"March" is not'] = { "March" } } do
+            ['"2021-03-04 25:00" is not'] = { "2021-03-04 25:00" }, ['"March" is not'] = { "March" },
+            ['"25 2 40 Mar 21 10 2" is not'] = { "25 2 40 Mar 21 10 2" } } do
             T.fails(text, read, "d", lines, { time = "d" })
         end
         T.fails("the month 13", read, "a;b", { "2021;13" }, { time = { "a", "b" } })
@@ -84,6 +85,23 @@ describe("dates", function()
         T.contains(told, "3 events have no date")
         T.close(X.time, { MARCH_4, 0 / 0, 0 / 0, 0 / 0 })
         T.contains(tostring(X), "dates: from 2021-03-04 to 2021-03-04, by d; 3 events have none")
+    end)
+
+    it("that lie far from the rest are told of, with the call that keeps just the rest", function()
+        local X = T.poisson(net, 500, 1)
+        local days = lc.linspace(0, 730.6, #X) + lc.days("2020")
+        for _, time in ipairs { days, days:map("floor"), days * 0 + lc.days("2020") } do
+            assert.equal("", (T.told(X.counts, X:with { time = time })))
+        end
+        for _, slip in ipairs { "2201-03-04", "2022-09-01", "2002-03-04" } do
+            local list = days:totable()
+            list[7] = lc.days(slip)
+            local slipped = X:with { time = list }
+            local told = T.told(lc.summary.space_time_k, slipped)
+            T.contains(told, "1 date lies far from the rest")
+            T.contains(told, slip)
+            assert.equal(#X - 1, #load("return (...):" .. told:match("during %b{}"))(slipped))
+        end
     end)
 
     it("survive subsets, writing and saving, with their own clocks", function()

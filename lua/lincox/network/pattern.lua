@@ -13,6 +13,7 @@ local numbering = require "lincox.network.numbering"
 local report = require "lincox.internal.report"
 local rooting = require "lincox.io.rooting"
 local seeds = require "lincox.internal.seeds"
+local strays = require "lincox.time.strays"
 local ties = require "lincox.network.ties"
 local times = require "lincox.time.times"
 
@@ -101,7 +102,9 @@ function Pattern:_dated()
     local known = self:_clock():_finite():_which()
     if #known == 0 then
         report.fail("no event has a date")
-    elseif #known == #self then
+    end
+    strays.warn(self:_clock():take(known))
+    if #known == #self then
         return self
     end
     report.note("left out %s with no date", format.count(#self - #known, "event"))

@@ -15,6 +15,7 @@ local FAR_WIDER = 3 -- the ratio of two readings' spans at which one with the ye
 
 local SERIAL_OF_1970 = 25569
 local LEAST_SERIAL = 30000 -- 1982; as days since 1970, 2052
+local MOST = 0.9 -- of the numbers tell those two apart, so that one slip cannot move all the dates
 local UNKNOWN_TIMES = { 99, 9999 }
 
 local function texts_of(levels)
@@ -140,7 +141,7 @@ local function of_numbers(numbers)
     local found, message, row = of_digits(numbers, low, high)
     if found or (message and high < 1e8) then
         return found, message, row
-    elseif high < LEAST_SERIAL and low > -LEAST_SERIAL then
+    elseif calendar.known(numbers):quantile(MOST) < LEAST_SERIAL and low > -LEAST_SERIAL and high < 1e6 then
         return { clock = numbers, guessed = "days since 1970-01-01" }
     elseif low > 366 and high < 1e5 then -- to the second, which its fractions only come near
         return { clock = ((numbers - SERIAL_OF_1970) * 86400 + 0.5):map("floor") / 86400 }
