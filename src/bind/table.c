@@ -5,8 +5,23 @@
 
 #include <string.h>
 
-/* { nrows, line, ends_in_totals, { name, numbers, text, is_boolean, problem }, ... }; text has
- * false where it is missing */
+/* A list with false where a text is missing, unless there are no texts. */
+static void set_texts(lua_State *L, const char *name, const char **texts, Index n)
+{
+    if (!texts)
+        return;
+    lua_createtable(L, n, 0);
+    for (Index i = 0; i < n; i++) {
+        if (!lua_pushstring(L, texts[i])) {
+            lua_pop(L, 1);
+            lua_pushboolean(L, false);
+        }
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, name);
+}
+
+/* { nrows, line, ends_in_totals, { name, numbers, text, spelling, is_boolean, problem }, ... } */
 void table_push(lua_State *L, const Table *table)
 {
     lua_createtable(L, table->ncolumns, 2);
@@ -25,17 +40,8 @@ void table_push(lua_State *L, const Table *table)
             array_push_copy(L, column->numbers, table->nrows);
             lua_setfield(L, -2, "numbers");
         }
-        if (column->text) {
-            lua_createtable(L, table->nrows, 0);
-            for (Index i = 0; i < table->nrows; i++) {
-                if (!lua_pushstring(L, column->text[i])) {
-                    lua_pop(L, 1);
-                    lua_pushboolean(L, false);
-                }
-                lua_rawseti(L, -2, i + 1);
-            }
-            lua_setfield(L, -2, "text");
-        }
+        set_texts(L, "text", column->text, table->nrows);
+        set_texts(L, "spelling", column->spelling, table->nrows);
         lua_rawseti(L, -2, j + 1);
     }
 }
@@ -77,7 +83,8 @@ Text text_from(lua_State *L, Arena *arena)
     return text;
 }
 
-/* read_csv(path, { encoding, decimal }, known keys, [text in place of the file's]) -> table */
+/* read_csv(path, { encoding, decimal, keeps_spelling }, known keys, [text in place of the file's])
+ * -> table */
 static int read_csv(lua_State *L)
 {
     luaL_checktype(L, 3, LUA_TTABLE);
@@ -92,7 +99,8 @@ static int read_csv(lua_State *L)
     else
         text = text_from(L, scratch);
     Table table;
-    CsvOptions options = {known, nknown, *(decimal ? decimal : "")};
+    CsvOptions options = {known, nknown, *(decimal ? decimal : ""),
+                          spec_flag(L, 2, "keeps_spelling")};
     bind_check(L, csv_parse(bind_context(L), scratch, &text, options, &table));
     table_push(L, &table);
     set_flag(L, "guessed_1252", text.guessed_1252);

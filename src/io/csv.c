@@ -274,5 +274,5 @@ Status csv_parse(Context *cx, Arena *arena, const Text *text, CsvOptions options
     reader.cells = NULL;
     TRY(read_body(cx, &reader, &cells, out));
     TRY(gather_columns(cx, arena, &cells, out));
-    return csv_find_numbers(cx, arena, out, reader.delimiter, options.decimal);
+    return csv_find_numbers(cx, arena, out, reader.delimiter, options);
 }

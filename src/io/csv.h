@@ -10,7 +10,8 @@ typedef struct CsvOptions {
      * those that show the most of them, which is how titles above the header are passed over. */
     const char *const *known;
     size_t nknown;
-    char decimal; /* '.' or ',', or 0 to tell from the file */
+    char decimal;        /* '.' or ',', or 0 to tell from the file */
+    bool keeps_spelling; /* for columns that may be labels, among which 1.10 is not 1.1 */
 } CsvOptions;
 
 Status csv_parse(Context *cx, Arena *arena, const Text *text, CsvOptions options, Table *out);
@@ -21,7 +22,8 @@ Status csv_format(Context *cx, const Table *table, Buffer *out);
 void csv_add_text(Buffer *out, const char *text);
 
 /* Gives numbers to each column of text that holds nothing else, and a `problem` to the others. */
-Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter, char decimal);
+Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter,
+                        CsvOptions options);
 
 /* Whether a spreadsheet would run this text as a formula, after any leading apostrophes. Such text
  * is written with one more apostrophe, and read with one less. */

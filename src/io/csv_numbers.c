@@ -86,7 +86,7 @@ static Status find_booleans(Context *cx, Arena *arena, Column *column, Index nro
     return STATUS_OK;
 }
 
-Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter, char decimal)
+Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter, CsvOptions options)
 {
     Reading *readings = NEW(arena, Reading, table->ncolumns);
     TRY(arena_check(cx, arena));
@@ -101,7 +101,7 @@ Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter,
         TRY(context_poll(cx));
         Column *column = &table->columns[j];
         Index fault;
-        int mark = choose_mark(&readings[j], shown, delimiter, decimal, &fault);
+        int mark = choose_mark(&readings[j], shown, delimiter, options.decimal, &fault);
         if (mark == NONE) {
             bool ambiguous = readings[j].misfit[POINT] == NONE && readings[j].misfit[COMMA] == NONE;
             char problem[256];
@@ -120,8 +120,10 @@ Status csv_find_numbers(Context *cx, Arena *arena, Table *table, char delimiter,
             if (!column->text[i] ||
                 !number_parse(column->text[i], MARKS[mark], column->numbers + i))
                 column->numbers[i] = NAN;
-        if (!readings[j].is_code)
+        if (!readings[j].is_code) {
+            column->spelling = options.keeps_spelling ? column->text : NULL;
             column->text = NULL;
+        }
     }
     return arena_check(cx, arena);
 }

@@ -6,10 +6,11 @@
 typedef struct Column {
     const char *name;
     /* At least one of these. Codes such as 007 have both, and are kept as text. */
-    double *numbers;     /* NaN where missing */
-    const char **text;   /* NULL where missing */
-    bool is_boolean;     /* the numbers are 1 for true and 0 for false */
-    const char *problem; /* why there are no numbers, with the line; may be NULL */
+    double *numbers;       /* NaN where missing */
+    const char **text;     /* NULL where missing */
+    bool is_boolean;       /* the numbers are 1 for true and 0 for false */
+    const char *problem;   /* why there are no numbers, with the line; may be NULL */
+    const char **spelling; /* of numbers that are not kept as text, if that was asked for */
 } Column;
 
 typedef struct Table {

@@ -67,6 +67,19 @@ describe("a folder of neurons", function()
         T.contains(told, "named differently")
     end)
 
+    it("does not take the labels 1.1 and 1.10 for one number", function()
+        local files = { ["conditions.csv"] = "cell,mouse,age,scale\n2.1,1.1,0.5,0.5\n2.10,1.10,1,0.50\n3.20,1.10,1.0,1\n" }
+        for _, name in ipairs { "2.1", "2.10", "3.20" } do
+            files[name .. ".swc"], files[name .. ".csv"] = CELL, SPINES
+        end
+        local told, R = T.told(lc.replicates.read, T.folder(files))
+        T.contains(told, "1.1 and 1.10 in column mouse")
+        assert.same({ "2.1", "2.10", "3.20" }, R.conditions:column("name"))
+        assert.same({ "1.1", "1.10", "1.10" }, R.conditions:column("mouse"))
+        T.close(R.conditions:column("age"), { 0.5, 1, 1 })
+        T.close(R.conditions:column("length"), { 50, 50, 100 })
+    end)
+
     it("names the neuron, or the row, that is at fault", function()
         local function read(files, options) return lc.replicates.read(T.folder(files), options) end
         T.fails("holds no .swc", read, { ["a.csv"] = SPINES })

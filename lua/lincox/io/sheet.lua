@@ -82,7 +82,7 @@ end
 ---@field decimal? "."|"," The decimal mark, where a file leaves it in doubt.
 
 -- `roles` are what the file may hold; an option named after a role gives its heading. Any `text` is CSV that stands
--- for the file's.
+-- for the file's. With the option `keeps_spelling`, a column of numbers also has their `spelling`.
 function sheet.read(path, options, roles, text)
     local known, seen = {}, {}
     for _, role in ipairs(roles) do
@@ -94,7 +94,8 @@ function sheet.read(path, options, roles, text)
         inputs.used_gdal, text = true, core.gis.workbook(path, options.layer)
     end
     return sheet.from(core.table.read_csv(path,
-        { encoding = options.encoding, decimal = options.decimal or text and "." },
+        { encoding = options.encoding, decimal = options.decimal or text and ".",
+            keeps_spelling = options.keeps_spelling },
         known, text), path)
 end
 

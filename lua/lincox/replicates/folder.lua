@@ -1,5 +1,6 @@
 -- Finds the neurons in a folder, the files of their events, and their conditions.
 local core = require "lincox.core"
+local api = require "lincox.internal.api"
 local format = require "lincox.internal.format"
 local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
@@ -135,7 +136,7 @@ end
 
 -- A name as it is matched: in any case, with or without its ending.
 local function key_of(value)
-    local text = math.type(value) == "float" and ("%.17g"):format(value) or tostring(value)
+    local text = math.type(value) == "float" and ("%.15g"):format(value) or tostring(value)
     return ((text:gsub("\\", "/"):match("^(.*/)") or "") .. stem_of(text)):lower()
 end
 
@@ -184,11 +185,42 @@ local function check_rows(column, n, rows, what)
     end
 end
 
+-- Two spellings of one fraction in a column of a sheet, such as 1.1 and 1.10.
+local function twins_in(column)
+    local first = {}
+    for i, text in ipairs(column.spelling) do
+        local number = column.numbers[i]
+        if number % 1 > 0 and first[number] and first[number] ~= text then
+            return first[number], text
+        elseif number % 1 > 0 then
+            first[number] = text
+        end
+    end
+end
+
+-- Makes text of the columns of a sheet whose numbers are labels: those with the neurons' names, and those with twins.
+local function keep_labels(t, neurons)
+    for _, column in ipairs(t) do
+        if column.spelling and core.table.key(column.name) ~= "scale" then
+            local _, as_text = rows_in(frame.text(column.spelling, t.nrows, false), neurons)
+            local one, other = twins_in(column)
+            if as_text > select(2, rows_in(column.numbers, neurons)) then
+                column.text = column.spelling
+            elseif one then
+                report.warn("%s: %s and %s in column %s are taken to be different labels", t.path, one, other,
+                    column.name)
+                column.text = column.spelling
+            end
+        end
+    end
+end
+
 -- The frame of a table of conditions, without the column of the neurons' names, and for each neuron its row or 0.
 function folder.conditions(source, neurons, options)
     local what, f, n = "conditions", source._frame, #source
     if type(source) == "string" then
-        local t = sheet.read(source, options, {})
+        local t = sheet.read(source, api.merge(options, { keeps_spelling = true }), {})
+        keep_labels(t, neurons)
         what, f, n = source, t:rest {}, t.nrows
     end
     local key, rows = naming_column(f, neurons, what)
