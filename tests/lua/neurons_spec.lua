@@ -159,6 +159,24 @@ describe("a neuron", function()
         assert.same({ 30, 27 }, { net.soma.x[1], net:points { { x = 3, y = 0, z = 0 } }[1].path_distance })
     end)
 
+    it("keeps its root and its nodes' ids in a folder, as does a part of it", function()
+        local net = swc { "10 3 0 0 0 1 -1", "20 3 10 0 0 1 10", "30 3 20 0 0 2 20", "40 1 30 0 0 5 30",
+            "3 3 10 10 0 1 20" }
+        local folder = T.folder() .. "/cell"
+        for _, part in ipairs { net:subtree(30), net:clip { 5, -1, 25, 5 }, net } do
+            lc.write(part, folder)
+            local again = lc.network.read(folder)
+            assert.equal(part.soma and part.soma.x[1], again.soma and again.soma.x[1])
+            assert.same({ part:subtree(20).length, 20 }, { again:subtree(20).length,
+                again:points { node = { 20 } }[1].path_distance })
+            T.close(again:points { { x = 7, y = 0, z = 0 } }[1].path_distance, 23)
+        end
+        assert.equal(10, lc.network.read(folder, { root = 3 }):points { node = { 20 } }[1].path_distance)
+        local told, scaled = T.told(lc.network.read, folder, { scale = 2 })
+        T.contains(told, "does not fit")
+        assert.is_nil(scaled.soma)
+    end)
+
     it("is drawn with its soma and a scale bar, and as a dendrogram", function()
         local X = T.poisson(swc(started_from(NODES, 1), { unit = "microns" }), 50, 1)
         local script = T.file("draw.lua", ([[

@@ -32,8 +32,12 @@ local function of_edge_list(vertices, edges, declared, name)
 end
 
 local function read_folder(folder, options)
-    return of_edge_list(sheet.read(folder .. "/vertices.csv", options, edge_list.VERTEX_ROLES),
-        sheet.read(folder .. "/edges.csv", options, edge_list.EDGE_ROLES), options.crs, "vertices.csv")
+    local vertices = sheet.read(folder .. "/vertices.csv", options, edge_list.VERTEX_ROLES)
+    local drawing, system = of_edge_list(vertices, sheet.read(folder .. "/edges.csv", options, edge_list.EDGE_ROLES),
+        options.crs, "vertices.csv")
+    drawing.vertices = vertices:rest {}
+    drawing.node_ids = drawing.node_ids or drawing.vertices.columns[rooting.NODE]
+    return drawing, system
 end
 
 -- A street that runs both ways is two edges, of which repair drops one.
@@ -124,6 +128,8 @@ function read_network.drawing(path, options)
     end
     if is_rooted then -- on the whole tree, and so that `where` can ask for what it finds
         rooting.apply(drawing, options.root, options.unit or drawing.unit)
+    elseif drawing.vertices then
+        rooting.restore(drawing, drawing.vertices)
     end
     if type(options.where) == "table" and is_rooted then
         keep_where(drawing, options.where)

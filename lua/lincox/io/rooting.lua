@@ -11,11 +11,15 @@ local report = require "lincox.internal.report"
 
 local rooting = {
     DISTANCE = "path_distance",
+    -- With that, the columns of vertices.csv by which a folder keeps a root.
+    NODE = "source_node",
+    RADIUS = "soma_radius",
 }
 
 local choose, sum_by = core.array.choose, core.array.sum_by
 
 local SOMA = 1 -- its type
+local ROUNDED = 1e-6 -- the share of the greatest path distance that a spreadsheet may have cut off
 
 local function named_vertex(drawing, id)
     local vertex = frame.match(drawing.node_ids, #drawing.x, frame.column({ id }, 1))[1]
@@ -95,6 +99,24 @@ function rooting.apply(drawing, id, unit)
         node = drawing.node_ids and frame.take_column(drawing.node_ids, outer) or outer,
         [rooting.DISTANCE] = (arbor.from + arbor.to) / 2 })
     warn_of_fragments(drawing, arbor.from:_finite(), unit)
+    drawing.arbor = arbor
+end
+
+-- Gives a drawing back the root that it was written with, if the frame of its vertices has path distances that still
+-- fit the lengths.
+function rooting.restore(drawing, vertices)
+    local distance, radius = vertices.columns[rooting.DISTANCE], vertices.columns[rooting.RADIUS]
+    if not (frame.is_numeric(distance) and drawing.attributes.columns[rooting.DISTANCE]) or drawing.pieces then
+        return
+    end
+    local arbor = { from = distance:take(drawing.from), to = distance:take(drawing.to) }
+    local _, misfit = core.array.limits(((arbor.to - arbor.from):map("abs") - lines.lengths(drawing)):map("abs"), true)
+    if misfit > ROUNDED * select(2, core.array.limits(distance, true)) then
+        return report.warn("the vertices' %s does not fit the segments' lengths, so the tree has no root, and its "
+            .. "attributes are those of the file", rooting.DISTANCE)
+    end
+    local root = distance:_with("==", 0):_which()
+    arbor.radius = #root > 0 and frame.is_numeric(radius) and frame.value(radius, root[1]) or nil
     drawing.arbor = arbor
 end
 

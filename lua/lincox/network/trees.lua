@@ -2,6 +2,7 @@
 local core = require "lincox.core"
 local frame = require "lincox.internal.frame"
 local report = require "lincox.internal.report"
+local rooting = require "lincox.io.rooting"
 
 local trees = {}
 
@@ -30,6 +31,18 @@ function trees.root(net)
     if vertex and #vertex > 0 then
         local places = core.network.vertex_places(net._handle)
         return { seg = places.seg:take { vertex[1] }, tp = places.tp:take { vertex[1] } }
+    end
+end
+
+-- Adds to a frame with a row for each vertex what rooting.restore needs, and the names of the nodes.
+function trees.add_vertex_columns(f, net)
+    local distance, vertex = vertex_distances(net), net._nodes.vertex
+    local node = core.array.slice(best_by(vertex, vertex + 1, net.nvertices + 1), 2, net.nvertices)
+    local names = frame.list(net._nodes.ids or core.array.range(1, #vertex, #vertex))
+    frame.add(f, rooting.NODE, frame.column(core.column.decode(node, names), net.nvertices))
+    frame.add(f, rooting.DISTANCE, distance)
+    if net._arbor.radius then
+        frame.add(f, rooting.RADIUS, choose(distance:_with("==", 0), net._arbor.radius, 0 / 0))
     end
 end
 

@@ -5,6 +5,7 @@ local bands = require "lincox.summary.bands"
 local crs = require "lincox.io.crs"
 local frame = require "lincox.internal.frame"
 local times = require "lincox.time.times"
+local trees = require "lincox.network.trees"
 local units = require "lincox.network.units"
 
 local export = {
@@ -240,7 +241,11 @@ end
 -- The frames of vertices.csv and edges.csv.
 function export.folder(net)
     local edges = frame.of(api.merge(net._drawing, { seg = ids_of(net) }), { "seg", "from", "to" })
-    return coordinate_frame(net, net._drawing), frame.extend(edges, net._attributes)
+    local vertices = coordinate_frame(net, net._drawing)
+    if net._arbor and net._nodes then
+        trees.add_vertex_columns(vertices, net)
+    end
+    return vertices, frame.extend(edges, net._attributes)
 end
 
 -- The lines of some of the stretches that core.grid.stretches gives.
