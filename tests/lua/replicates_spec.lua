@@ -68,7 +68,8 @@ describe("a folder of neurons", function()
     end)
 
     it("does not take the labels 1.1 and 1.10 for one number", function()
-        local files = { ["conditions.csv"] = "cell,mouse,age,scale\n2.1,1.1,0.5,0.5\n2.10,1.10,1,0.50\n3.20,1.10,1.0,1\n" }
+        local conditions = "cell,mouse,age,scale\n2.1,1.1,0.5,0.5\n2.10,1.10,1,0.50\n3.20,1.10,1.0,1\n"
+        local files = { ["conditions.csv"] = conditions }
         for _, name in ipairs { "2.1", "2.10", "3.20" } do
             files[name .. ".swc"], files[name .. ".csv"] = CELL, SPINES
         end
