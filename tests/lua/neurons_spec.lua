@@ -190,6 +190,12 @@ describe("a neuron", function()
         lc.plot({ lc.estimate.density(X, { bandwidth = 10 }), X }, T.folder() .. "/tree.png", { view = "dendrogram" })
         T.fails("needs a tree with a root", lc.plot, T.chicago, T.folder() .. "/x.png", { view = "dendrogram" })
     end)
+
+    it("has a scale bar of one unit in the singular", function()
+        local path = T.file("n.swc", "1 1 0 0 0 0.1 -1\n2 3 5 0 0 0.1 1\n3 3 5 2 0 0.1 2\n")
+        local script = T.file("draw.lua", 'local lc = require "lincox" lc.plot(lc.network.read(arg[1]))')
+        assert.truthy(T.lincox(script .. " " .. path):find("1 unit%f[%A]"))
+    end)
 end)
 
 describe("a Neurolucida file", function()

@@ -174,7 +174,7 @@ end
 -- The size and the name of the unit for a bar of about this length: km or m, or miles or feet, if the map has such.
 local function unit_of_bar(bar, length)
     if not bar.metres then
-        return 1, bar.unit or "units"
+        return 1, bar.unit
     end
     local is_metric = bar.metres == 1 or bar.metres == 1000
     local unit = is_metric and { 1000, "km" } or { 1609.344, "mi" }
@@ -195,6 +195,7 @@ local function draw_scale_bar(pen, p, view)
     local x, y, up = frame.x + pen.em, frame.y + frame.height + pen.em, 0.35 * pen.em
     local last = x + count * size * per_unit
     pen:stroke({ x, x, last, last }, { y - up, y, y, y - up }, { colour = palette.INK, size = 0.9 })
+    name = name or (count == 1 and "unit" or "units")
     pen:text(("%g %s"):format(count, name), last + 0.5 * pen.em, y - up / 2)
 end
 
