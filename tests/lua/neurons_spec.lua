@@ -177,6 +177,18 @@ describe("a neuron", function()
         assert.is_nil(scaled.soma)
     end)
 
+    it("finds its root in a folder whose headings were retyped", function()
+        local folder = T.folder() .. "/cell"
+        lc.write(swc { "10 3 0 0 0 1 -1", "20 3 10 0 0 1 10", "40 1 30 0 0 5 20" }, folder)
+        local file = assert(io.open(folder .. "/vertices.csv", "r+"))
+        local headings = file:read("l"):upper():gsub("_", " ")
+        file:seek("set")
+        file:write(headings)
+        file:close()
+        local again = lc.network.read(folder)
+        assert.same({ 30, 20 }, { again.soma.x[1], again:points { node = { 20 } }[1].path_distance })
+    end)
+
     it("is drawn with its soma and a scale bar, and as a dendrogram", function()
         local X = T.poisson(swc(started_from(NODES, 1), { unit = "microns" }), 50, 1)
         local script = T.file("draw.lua", ([[

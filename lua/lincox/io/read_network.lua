@@ -35,8 +35,8 @@ local function read_folder(folder, options)
     local vertices = sheet.read(folder .. "/vertices.csv", options, edge_list.VERTEX_ROLES)
     local drawing, system = of_edge_list(vertices, sheet.read(folder .. "/edges.csv", options, edge_list.EDGE_ROLES),
         options.crs, "vertices.csv")
-    drawing.vertices = vertices:rest {}
-    drawing.node_ids = drawing.node_ids or drawing.vertices.columns[rooting.NODE]
+    drawing.kept_root = rooting.columns_of(vertices)
+    drawing.node_ids = drawing.node_ids or drawing.kept_root.node
     return drawing, system
 end
 
@@ -128,8 +128,8 @@ function read_network.drawing(path, options)
     end
     if is_rooted then -- on the whole tree, and so that `where` can ask for what it finds
         rooting.apply(drawing, options.root, options.unit or drawing.unit)
-    elseif drawing.vertices then
-        rooting.restore(drawing, drawing.vertices)
+    elseif drawing.kept_root then
+        rooting.restore(drawing, drawing.kept_root)
     end
     if type(options.where) == "table" and is_rooted then
         keep_where(drawing, options.where)

@@ -102,10 +102,19 @@ function rooting.apply(drawing, id, unit)
     drawing.arbor = arbor
 end
 
--- Gives a drawing back the root that it was written with, if the frame of its vertices has path distances that still
--- fit the lengths.
-function rooting.restore(drawing, vertices)
-    local distance, radius = vertices.columns[rooting.DISTANCE], vertices.columns[rooting.RADIUS]
+-- The `node`, `distance` and `radius` that a sheet of vertices may have, however their headings are spelled.
+function rooting.columns_of(vertices)
+    local function values(name)
+        local column = vertices:keyed(core.table.key(name), name)
+        return column and vertices:values(column)
+    end
+    return { node = values(rooting.NODE), distance = values(rooting.DISTANCE), radius = values(rooting.RADIUS) }
+end
+
+-- Gives a drawing back the root that it was written with, if those columns have path distances that still fit the
+-- lengths.
+function rooting.restore(drawing, columns)
+    local distance, radius = columns.distance, columns.radius
     if not (frame.is_numeric(distance) and drawing.attributes.columns[rooting.DISTANCE]) or drawing.pieces then
         return
     end
